@@ -1,0 +1,1 @@
+"""A multi-domain Path Computation Element."""

@@ -1,0 +1,1 @@
+"""Path computation across domains: reachability, path keys and the strategies."""

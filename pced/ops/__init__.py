@@ -1,0 +1,1 @@
+"""What an operator sees: Prometheus metrics, health checks and the JSON API."""

@@ -1,0 +1,1 @@
+"""Path computation inside one TED snapshot. Pure functions: no I/O and no clock."""

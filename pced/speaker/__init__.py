@@ -1,0 +1,1 @@
+"""PCEP over asyncio, and the translation between its objects and the model."""

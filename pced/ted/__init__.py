@@ -1,0 +1,1 @@
+"""The traffic engineering database: the network model, its snapshots and its sources."""

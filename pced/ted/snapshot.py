@@ -1,0 +1,147 @@
+"""An immutable, indexed view of the network as one domain sees it."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from pced.ted.model import Domain, Link, Node, Topology
+from pced.ted.prefixes import HOST_LENGTH, PrefixTable
+
+
+class Ted:
+    """A domain's routers and links, its border links, and the routers at their far ends.
+
+    The rest of a topology is left out, so every daemon of a network can read the same file.
+    With no domain, everything is local: the flat graph. A link is known by its index in `links`.
+    """
+
+    def __init__(self, topology: Topology, domain: Domain | None = None) -> None:
+        self.domain = domain
+        known = {node.id: node for node in topology.nodes}
+        self.local = frozenset(node.id for node in known.values() if self._is_local(node))
+        self.links = tuple(link for link in topology.links if self._sees(link, known))
+        seen = self.local.union(*((link.source, link.target) for link in self.links))
+        self.nodes: Mapping[str, Node] = {
+            id: node if id in self.local else replace(node, prefixes=())
+            for id, node in known.items()
+            if id in seen
+        }
+        outgoing: dict[str, list[int]] = {id: [] for id in self.nodes}
+        incoming: dict[str, list[int]] = {id: [] for id in self.nodes}
+        for index, link in enumerate(self.links):
+            outgoing[link.source].append(index)
+            incoming[link.target].append(index)
+        self.outgoing: Mapping[str, Sequence[int]] = outgoing
+        self.incoming: Mapping[str, Sequence[int]] = incoming
+        self.reverse: Sequence[int | None] = self._pair_directions()
+        self._owners = dict(self._addresses())
+        self._prefixes = PrefixTable(
+            (prefix, id) for id, node in self.nodes.items() for prefix in node.prefixes
+        )
+
+    def owner(self, address: str) -> str | None:
+        """The router that has this ID or interface address."""
+        return self._owners.get(address)
+
+    def addresses(self) -> Mapping[str, str]:
+        """Every router ID and interface address, with its router."""
+        return self._owners
+
+    def locate(self, address: str) -> tuple[int, Sequence[str]]:
+        """The local routers that an end point names, and the length of the matching prefix."""
+        owner = self.owner(address)
+        if owner is None:
+            return self._prefixes.longest_match(address)
+        return (HOST_LENGTH, (owner,)) if owner in self.local else (-1, ())
+
+    def belongs_to(self, node: str, domain: Domain) -> bool:
+        """Whether a router is, or as an area border router may be, in a domain."""
+        record = self.nodes[node]
+        if any(domain.overlaps(own) for own in record.domains):
+            return True
+        if self.domain is None or node not in self.local:
+            return False
+        if record.area_border and len(record.domains) < 2:
+            return domain.asn == self.domain.asn
+        return not record.domains and domain.overlaps(self.domain)
+
+    def is_shared(self, node: str) -> bool:
+        """Whether a local router is in another domain too."""
+        record = self.nodes[node]
+        return node in self.local and (record.area_border or len(record.domains) > 1)
+
+    def entries_from(self, neighbour: Domain) -> set[str]:
+        """The local routers at which a path from a neighbouring domain can arrive.
+
+        A link in either direction counts, since an IGP only floods the one that leaves.
+        """
+        entries = self._shared_with(neighbour)
+        for link in self.links:
+            for near, far in (link.source, link.target), (link.target, link.source):
+                if far not in self.local and self.belongs_to(far, neighbour):
+                    entries.add(near)
+        return entries
+
+    def exits_to(self, neighbour: Domain) -> set[str]:
+        """The routers of a neighbouring domain at which a path from this one can arrive."""
+        return self._shared_with(neighbour) | {
+            link.target
+            for link in self.links
+            if link.target not in self.local and self.belongs_to(link.target, neighbour)
+        }
+
+    def _shared_with(self, neighbour: Domain) -> set[str]:
+        return {id for id in self.local if self.is_shared(id) and self.belongs_to(id, neighbour)}
+
+    def _is_local(self, node: Node) -> bool:
+        if self.domain is None or not node.domains:
+            return True
+        return any(self.domain.overlaps(domain) for domain in node.domains)
+
+    def _sees(self, link: Link, known: Mapping[str, Node]) -> bool:
+        if link.source not in known or link.target not in known:
+            return False
+        ends = [known[end] for end in (link.source, link.target) if end not in self.local]
+        if self.domain is None:
+            return True
+        if not ends:
+            return self.domain.area is None or link.area in (None, self.domain.area)
+        if len(ends) == 2:
+            return False
+        # From an area border router into its other area is that area's link, not a border link.
+        near = known[link.source if link.source in self.local else link.target]
+        return not set(near.domains) & set(ends[0].domains)
+
+    def _pair_directions(self) -> list[int | None]:
+        between: defaultdict[tuple[str, str], list[int]] = defaultdict(list)
+        for index, link in enumerate(self.links):
+            between[link.source, link.target].append(index)
+        reverse: list[int | None] = [None] * len(self.links)
+        for index, link in enumerate(self.links):
+            for other in between.get((link.target, link.source), ()):
+                free = reverse[index] is None and reverse[other] is None
+                if free and _are_opposite(link, self.links[other]):
+                    reverse[index], reverse[other] = other, index
+        return reverse
+
+    def _addresses(self) -> Iterator[tuple[str, str]]:
+        for link in self.links:
+            if link.source_address:
+                yield link.source_address, link.source
+            if link.target_address:
+                yield link.target_address, link.target
+        for node in self.nodes.values():
+            yield from ((address, node.id) for address in node.addresses)
+        yield from ((id, id) for id in self.nodes)
+
+
+def _are_opposite(link: Link, other: Link) -> bool:
+    pairs = (
+        (link.source_address, other.target_address),
+        (link.target_address, other.source_address),
+        (link.source_interface, other.target_interface),
+        (link.target_interface, other.source_interface),
+        (link.ordinal, other.ordinal),
+        (link.lan, other.lan),
+    )
+    return all(ours == theirs for ours, theirs in pairs if None not in (ours, theirs))
