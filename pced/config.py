@@ -1,0 +1,269 @@
+"""The daemon's configuration file."""
+
+import os
+from collections.abc import Iterator
+from functools import partial
+from ipaddress import IPv4Address, IPv4Network
+from pathlib import Path
+from typing import Annotated, Literal, Self, get_args
+
+from pydantic import Field, PlainValidator, PrivateAttr, ValidationInfo, model_validator
+
+from pced.files.document import Document, Fault
+from pced.files.schema import (
+    Bandwidth,
+    Conflicts,
+    Delay,
+    Duration,
+    Flag,
+    Ipv4,
+    Many,
+    Prefix,
+    Section,
+    integer,
+    parse_choice,
+    validate,
+)
+from pced.files.units import PCEP_PORT, parse_address, parse_duration, shown
+from pced.files.units import Address as Address
+from pced.files.yaml_file import read_yaml
+from pced.ted.model import Domain
+from pced.ted.notation import parse_domain, parse_igp_metric, parse_te_metric
+
+METRICS_PORT = 9189
+API_PORT = 8189
+LOOPBACK = "127.0.0.1"
+EVERY_ADDRESS = "0.0.0.0"
+MAX_TIMER = 255  # an Open has one byte for each timer
+
+Strategy = Literal["brpc"]
+LogLevel = Literal["debug", "info", "warning", "error"]
+
+_ABSENT_STRATEGIES = ("explore", "flood", "dpv", "source", "per-domain", "hierarchical", "hybrid")
+
+
+def _parse_path(value: object, info: ValidationInfo) -> Path:
+    if not isinstance(value, str | Path) or not str(value).strip():
+        raise ValueError(f"{shown(value)} is not a path; write one like topology.yaml")
+    folder = info.context.absolute().parent if isinstance(info.context, Path) else Path()
+    return folder / os.path.expanduser(str(value).strip())
+
+
+def _parse_timer(value: object) -> float:
+    seconds = parse_duration(value)
+    if not seconds.is_integer() or not 1 <= seconds <= MAX_TIMER:
+        raise ValueError(f"PCEP cannot carry {shown(value)}; write whole seconds from 1 to 255")
+    return seconds
+
+
+def _parse_period(value: object) -> float:
+    if (seconds := parse_duration(value)) == 0:
+        raise ValueError("this must be longer than zero; write it like 5s")
+    return seconds
+
+
+def _parse_strategy(value: object) -> str:
+    if str(value).strip().lower().replace("_", "-") in _ABSENT_STRATEGIES:
+        raise ValueError(f"this release does not have the strategy {shown(value)}; use brpc")
+    return parse_choice(value, get_args(Strategy))
+
+
+def _address(default_port: int) -> PlainValidator:
+    return PlainValidator(lambda value: parse_address(value, default_port))
+
+
+_Domain = Annotated[Domain, PlainValidator(parse_domain)]
+_Path = Annotated[Path, PlainValidator(_parse_path)]
+_Period = Annotated[float, PlainValidator(_parse_period)]
+_Timer = Annotated[float, PlainValidator(_parse_timer)]
+
+
+class PcepConfig(Section):
+    listen: Annotated[Address, _address(PCEP_PORT)] = Field(
+        default=Address(LOOPBACK, PCEP_PORT),
+        description="Where to accept sessions. Sessions to peers also start from this address.",
+    )
+    allow: Many[Prefix] = Field(
+        default=(IPv4Network("127.0.0.0/8"),), description="Who may open a session as a PCC."
+    )
+    id: Ipv4 | None = Field(default=None, description="The PCE-ID in path keys.")
+    keepalive: _Timer = Field(default=30.0, description="The period of keepalives.")
+    dead: _Timer = Field(
+        default_factory=lambda stated: float(min(4 * stated.get("keepalive", 0), MAX_TIMER)),
+        description="The silence after which the other end may drop a session.",
+    )
+    max_labels: Annotated[int, integer(1, 255)] = Field(
+        default=9, description="The deepest SR label stack ever sent. FRR cuts longer ones."
+    )
+
+    @model_validator(mode="after")
+    def _check_timers(self) -> Self:
+        if self.dead <= self.keepalive:
+            key = "dead" if "dead" in self.model_fields_set else "keepalive"
+            problem = f"dead ({self.dead:g}s) must be longer than keepalive ({self.keepalive:g}s)"
+            raise Conflicts(Fault((key,), problem))
+        return self
+
+
+class LinkDefaults(Section):
+    bandwidth: Bandwidth | None = Field(default=None, description="For links with no bandwidth.")
+    delay: Delay | None = Field(default=None, description="For links with no delay.")
+    te_metric: Annotated[int, PlainValidator(parse_te_metric)] | None = Field(
+        default=None, description="For links with no TE metric."
+    )
+    igp_metric: Annotated[int, PlainValidator(parse_igp_metric)] | None = Field(
+        default=None, description="For links with no IGP metric."
+    )
+
+
+class SourceConfig(Section):
+    file: _Path | None = Field(
+        default=None, description="A topology file, or GraphML, GML or node-link JSON."
+    )
+    capture: _Path | None = Field(default=None, description="A pcap or pcapng file of OSPF.")
+    defaults: LinkDefaults | None = Field(
+        default=None, description="Values for the links of this file that no source gives one."
+    )
+
+    @model_validator(mode="after")
+    def _check_kind(self) -> Self:
+        if (self.file is None) == (self.capture is None):
+            raise ValueError("give each source its own '-', with either 'file' or 'capture'")
+        if self.capture and self.defaults:
+            raise Conflicts(Fault(("defaults",), "only a 'file' source has defaults; remove them"))
+        return self
+
+
+class PeerConfig(Section):
+    domain: _Domain = Field(description="The domain that the peer serves.")
+    address: Annotated[Address, _address(PCEP_PORT)] = Field(
+        description="Where the peer listens. It must connect from the same IP address."
+    )
+    prefixes: Many[Prefix] = Field(
+        default=(), description="What lies in its domain, if the peer does not flood that."
+    )
+
+
+class InterdomainConfig(Section):
+    strategy: Annotated[Strategy, PlainValidator(_parse_strategy)] = Field(
+        default="brpc", description="How paths across domains are computed."
+    )
+    confidential: Flag = Field(
+        default=True, description="Whether hops leave the domain only as path keys."
+    )
+    timeout: _Period = Field(default=5.0, description="The wait for a peer's answer.")
+    hold: Duration = Field(
+        default=10.0, description="How long after the start requests wait for peers to come up."
+    )
+    key_lifetime: _Period = Field(default=600.0, description="How long a path key can be expanded.")
+    refresh: _Period = Field(default=60.0, description="The period of reachability floods.")
+
+
+class SearchConfig(Section):
+    budget: Annotated[int, integer(1, 10**12)] = Field(
+        default=2_000_000, description="The steps of work that one request may take."
+    )
+
+
+class MetricsConfig(Section):
+    listen: Annotated[Address, _address(METRICS_PORT)] = Field(
+        default=Address(LOOPBACK, METRICS_PORT),
+        description="Where to serve /metrics, /healthz and /readyz.",
+    )
+
+
+class ApiConfig(Section):
+    listen: Annotated[Address, _address(API_PORT)] = Field(
+        default=Address(LOOPBACK, API_PORT), description="Where to serve the JSON API."
+    )
+
+    @model_validator(mode="after")
+    def _check_loopback(self) -> Self:
+        if not IPv4Address(self.listen.host).is_loopback:
+            mend = f"use a loopback address such as {LOOPBACK}:{self.listen.port}"
+            raise Conflicts(Fault(("listen",), f"the API has no authentication; {mend}"))
+        return self
+
+
+class LogConfig(Section):
+    level: Annotated[
+        LogLevel, PlainValidator(partial(parse_choice, choices=get_args(LogLevel)))
+    ] = Field(default="info", description="The least severe messages that are logged.")
+
+
+class Config(Section):
+    domain: _Domain = Field(description="The AS, or the area of one, that the daemon serves.")
+    prefixes: Many[Prefix] = Field(
+        default=(),
+        description="What the domain advertises to peers. Empty: its routers' IDs and prefixes.",
+    )
+    pcep: PcepConfig = Field(default_factory=PcepConfig, description="PCEP sessions.")
+    ted: Many[SourceConfig] = Field(description="The sources of the TED. Later ones win.")
+    peers: Many[PeerConfig] = Field(default=(), description="The PCEs of neighbouring domains.")
+    interdomain: InterdomainConfig = Field(
+        default_factory=InterdomainConfig, description="Work with the peers."
+    )
+    search: SearchConfig = Field(default_factory=SearchConfig, description="The path search.")
+    metrics: MetricsConfig | None = Field(
+        default=None, description="Prometheus metrics and health checks. Absent: off."
+    )
+    api: ApiConfig | None = Field(default=None, description="The JSON API. Absent: off.")
+    state_dir: _Path | None = Field(
+        default=None, description="A folder for lasting state. This release stores nothing there."
+    )
+    log: LogConfig = Field(default_factory=LogConfig, description="Logging.")
+
+    _document: Document | None = PrivateAttr(default=None)
+
+    @classmethod
+    def from_document(cls, document: Document) -> Self:
+        config = validate(cls, document)
+        config._document = document
+        return config
+
+    @model_validator(mode="after")
+    def _check_sections_agree(self) -> Self:
+        faults = [*self._peer_faults(), *self._port_faults()]
+        if not self.ted:
+            faults.append(Fault(("ted",), "name a source, as in '- file: topology.yaml'"))
+        if faults:
+            raise Conflicts(*faults)
+        return self
+
+    def _peer_faults(self) -> Iterator[Fault]:
+        users = {self.pcep.listen.host: "pcep.listen"}
+        for index, peer in enumerate(self.peers):
+            if peer.domain.overlaps(self.domain):
+                yield Fault(
+                    ("peers", index, "domain"),
+                    f"{peer.domain} overlaps this daemon's own domain, {self.domain}; "
+                    "a peer serves another AS or another area",
+                )
+            host, place = peer.address.host, ("peers", index, "address")
+            if host == EVERY_ADDRESS or peer.address.port == 0:
+                yield Fault(place, f"nobody can connect to {peer.address}; give the peer's address")
+            elif host in users:
+                yield Fault(
+                    place,
+                    f"{users[host]} has the address {host} too; "
+                    "PCEs know each other by IP address, so give each its own",
+                )
+            users.setdefault(host, f"peers[{index}]")
+
+    def _port_faults(self) -> Iterator[Fault]:
+        taken: dict[str, Address] = {}
+        for key, section in ("pcep", self.pcep), ("metrics", self.metrics), ("api", self.api):
+            if section is None or section.listen.port == 0:
+                continue
+            ours = section.listen
+            for other, theirs in taken.items():
+                shared = other == "metrics" and ours == theirs
+                hosts = {ours.host, theirs.host}
+                overlap = len(hosts) == 1 or EVERY_ADDRESS in hosts
+                if ours.port == theirs.port and overlap and not shared:
+                    yield Fault((key, "listen"), f"{other}.listen takes {theirs}; use another port")
+            taken[key] = ours
+
+
+def load_config(path: Path | str) -> Config:
+    return Config.from_document(read_yaml(Path(path)))

@@ -1,0 +1,155 @@
+"""Checking a document against pydantic models, with faults put in the user's terms."""
+
+from collections.abc import Iterator
+from functools import cache, partial
+from ipaddress import IPv4Network
+from typing import Annotated, Any, TypeVar, get_args
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    PlainValidator,
+    ValidationError,
+    model_validator,
+)
+from pydantic_core import ErrorDetails
+
+from pced.files import units
+from pced.files.document import Document, Fault, Place, closest
+from pced.files.units import shown
+
+T = TypeVar("T")
+S = TypeVar("S", bound="Section")
+
+_FLAGS = {"true": True, "yes": True, "on": True, "1": True}
+_FLAGS |= {"false": False, "no": False, "off": False, "0": False}
+
+
+class Section(BaseModel):
+    """A mapping of a file. Unknown keys are faults, and a key with no value counts as absent."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _drop_empty_values(cls, data: object) -> object:
+        if isinstance(data, dict) and None in data.values():
+            known = keys_of(cls)
+            return {k: v for k, v in data.items() if v is not None or k not in known}
+        return data
+
+
+class Conflicts(ValueError):
+    """Raised by a section whose values do not fit together. Places start at the section."""
+
+    def __init__(self, *faults: Fault) -> None:
+        super().__init__("; ".join(fault.problem for fault in faults))
+        self.faults = faults
+
+
+def integer(lowest: int, highest: int) -> PlainValidator:
+    return PlainValidator(partial(units.parse_integer, lowest=lowest, highest=highest))
+
+
+def parse_choice(value: object, choices: tuple[str, ...]) -> str:
+    word = str(value).strip().lower()
+    if word in choices:
+        return word
+    guess = closest(word, choices)
+    mend = f"did you mean '{guess}'?" if guess else f"write one of: {', '.join(choices)}"
+    raise ValueError(f"{shown(value)} is not a choice here; {mend}")
+
+
+def parse_flag(value: object) -> bool:
+    flag = _FLAGS.get(str(value).strip().lower())
+    if flag is None:
+        raise ValueError(f"{shown(value)} is neither true nor false; write one of those")
+    return flag
+
+
+def parse_text(value: object) -> str:
+    text = str(value).strip()
+    if value is None or isinstance(value, dict | list) or not text or not text.isprintable():
+        raise ValueError(f"{shown(value)} is not a name; write printable text on one line")
+    return text
+
+
+def as_list(value: object) -> object:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+Many = Annotated[tuple[T, ...], BeforeValidator(as_list)]  # a single item needs no brackets
+Flag = Annotated[bool, PlainValidator(parse_flag)]
+Text = Annotated[str, PlainValidator(parse_text)]
+Ipv4 = Annotated[str, PlainValidator(units.parse_ipv4)]
+Prefix = Annotated[IPv4Network, PlainValidator(units.parse_prefix)]
+Bandwidth = Annotated[float, PlainValidator(units.parse_bandwidth)]
+Delay = Annotated[int, PlainValidator(units.parse_delay)]
+Duration = Annotated[float, PlainValidator(units.parse_duration)]
+Loss = Annotated[float, PlainValidator(units.parse_loss)]
+
+
+@cache
+def keys_of(section: type[Section]) -> dict[str, type[Section] | None]:
+    """A section's keys as a file spells them, each with the section that it holds, if any."""
+    return {
+        field.alias or name: _section_in(field.annotation)
+        for name, field in section.model_fields.items()
+    }
+
+
+def validate(section: type[S], document: Document) -> S:
+    """The document as a model. Validators find the file's path in their context."""
+    try:
+        return section.model_validate(document.root, context=document.path)
+    except ValidationError as error:
+        details = error.errors(include_url=False)
+    raise document.error(list(_faults(section, details)))
+
+
+def _section_in(annotation: Any) -> type[Section] | None:
+    if isinstance(annotation, type) and issubclass(annotation, Section):
+        return annotation
+    return next(filter(None, map(_section_in, get_args(annotation))), None)
+
+
+def _keys_at(section: type[Section], place: Place) -> list[str]:
+    for step in place:
+        if isinstance(step, str):
+            section = keys_of(section).get(step) or section
+    return list(keys_of(section))
+
+
+def _faults(section: type[Section], details: list[ErrorDetails]) -> Iterator[Fault]:
+    guess = cache(closest)
+    mistyped: set[Place] = set()
+    for detail in sorted(details, key=lambda detail: detail["type"] == "missing"):
+        place, value = detail["loc"], detail["input"]
+        match detail["type"]:
+            case "extra_forbidden":
+                key, known = str(place[-1]), tuple(_keys_at(section, place[:-1]))
+                if meant := guess(key, known):
+                    mistyped.add((*place[:-1], meant))
+                printable = key if key.isprintable() and 0 < len(key) < 60 else shown(key)
+                mend = _mend_for_key(key, value, meant, known)
+                yield Fault((*place[:-1], printable), f"unknown key; {mend}")
+            case "missing" if place not in mistyped:
+                yield Fault(place, "this key is required; add it")
+            case "missing" | "default_factory_not_called":
+                pass  # follows from another fault
+            case "model_type":
+                keys = ", ".join(_keys_at(section, place))
+                yield Fault(place, f"expected 'key: value' pairs ({keys}), not {shown(value)}")
+            case "value_error" if isinstance(cause := detail["ctx"]["error"], Conflicts):
+                yield from (Fault(place + inner, problem) for inner, problem in cause.faults)
+            case _:
+                yield Fault(place, detail["msg"].removeprefix("Value error, "))
+
+
+def _mend_for_key(key: str, value: object, meant: str | None, known: tuple[str, ...]) -> str:
+    if value is None and key[:1].isdigit():
+        return "a comma ends a value, so write a decimal point, and a list in [brackets]"
+    if value is None and ":" in key:
+        return "put a space after the ':'"
+    return f"did you mean '{meant}'?" if meant else f"the keys here are {', '.join(known)}"
