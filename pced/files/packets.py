@@ -113,7 +113,7 @@ def _frames(path: Path | str, warn: Warn) -> Iterator[tuple[float, int, bytes]]:
     try:
         with _open(path) as file, _scapy_complaints() as complaints:
             stream = _WatchedStream(file)
-            reader: Any = RawPcapReader(cast(BinaryIO, stream))
+            reader: Any = RawPcapReader(cast(Any, stream))
             count = 0
             try:
                 while True:

@@ -1,0 +1,107 @@
+"""The link-state database: the newest instance of each LSA, for any number of areas."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from enum import Enum, auto
+from typing import NamedTuple
+
+from ospfte.codes import MAX_AGE, MIN_LS_INTERVAL
+from ospfte.framing import LSA_HEADER_SIZE
+from ospfte.lsa import Lsa, LsaHeader, LsaKey, verified_header
+
+
+class Arrival(Enum):
+    """What an instance meant to the database."""
+
+    CHANGED = auto()  # newer, and the database now says something else
+    REFRESHED = auto()  # newer, and the database says what it said before
+    DUPLICATE = auto()
+    OLDER = auto()
+
+
+class _Entry(NamedTuple):
+    lsa: Lsa
+    since: float  # when the LSA had the age in its header
+
+    def age(self, now: float) -> float:
+        """Runs on past MAX_AGE, which tells how long ago the LSA was withdrawn."""
+        header = self.lsa.header
+        frozen = header.do_not_age and not header.withdrawn
+        return header.age if frozen else header.age + max(0.0, now - self.since)
+
+    def header(self, now: float) -> LsaHeader:
+        return replace(self.lsa.header, age=min(int(self.age(now)), MAX_AGE))
+
+    def is_forgotten(self, now: float) -> bool:
+        """A withdrawal keeps out late copies for a while. Then the numbering may start anew."""
+        return self.age(now) >= MAX_AGE + MIN_LS_INTERVAL
+
+
+class Lsdb:
+    """Time is an argument, in seconds on any steady clock. Left out, nothing ages.
+
+    Link-scoped LSAs are filed under their area.
+    """
+
+    def __init__(self) -> None:
+        self._entries: dict[LsaKey, _Entry] = {}
+        self._generation = 0
+
+    @property
+    def generation(self) -> int:
+        """Grows whenever the content of `live()` changes, and not on a refresh."""
+        return self._generation
+
+    def __contains__(self, key: LsaKey) -> bool:
+        return key in self._entries
+
+    def get(self, key: LsaKey) -> Lsa | None:
+        """The instance held, which may be a withdrawal."""
+        entry = self._entries.get(key)
+        return entry.lsa if entry else None
+
+    def header(self, key: LsaKey, now: float = 0.0) -> LsaHeader | None:
+        """The header of the instance held, with its present age."""
+        entry = self._entries.get(key)
+        return None if entry is None or entry.is_forgotten(now) else entry.header(now)
+
+    def live(self) -> Iterator[tuple[LsaKey, Lsa]]:
+        """Every LSA that is not withdrawn, in no particular order."""
+        return ((key, lsa) for key, (lsa, _) in self._entries.items() if lsa.header.age < MAX_AGE)
+
+    def install(self, area: str, data: bytes, now: float = 0.0) -> Arrival:
+        """Takes in an LSA heard in `area`, and decodes it only if its content is new.
+
+        Raises MalformedError for a wrong length or checksum.
+        """
+        header = verified_header(data)
+        key = header.key(area)
+        held = self.header(key, now)
+        if held and not header.is_newer_than(held):
+            return Arrival.OLDER if held.is_newer_than(header) else Arrival.DUPLICATE
+        old = self.get(key)
+        same = old is not None and old.data[LSA_HEADER_SIZE:] == data[LSA_HEADER_SIZE:]
+        if old and same:
+            lsa = replace(old, header=header, data=data)
+        else:
+            lsa = Lsa.decode(data, verify_checksum=False)
+        self._entries[key] = _Entry(lsa, now)
+        was_live, is_live = old is not None and not old.header.withdrawn, not header.withdrawn
+        if was_live == is_live and (same or not is_live):
+            return Arrival.REFRESHED
+        self._generation += 1
+        return Arrival.CHANGED
+
+    def expire(self, now: float) -> list[LsaKey]:
+        """Withdraws the LSAs that have grown too old and returns their keys."""
+        expired = []
+        for key, entry in [item for item in self._entries.items() if item[1].age(now) >= MAX_AGE]:
+            if not entry.lsa.header.withdrawn:
+                expired.append(key)
+            if entry.is_forgotten(now):
+                del self._entries[key]
+            else:
+                withdrawal = replace(entry.lsa, header=entry.header(now))
+                self._entries[key] = _Entry(withdrawal, now - (entry.age(now) - MAX_AGE))
+        self._generation += bool(expired)
+        return expired
