@@ -1,0 +1,109 @@
+"""The routers of an LSDB, each put together from all its areas."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from socket import inet_aton
+
+from ospfte import ExtendedPrefix, RouterInformationBody
+from ospfte.codes import (
+    BASE_MPLS_MSD,
+    SPF_ALGORITHM,
+    PrefixFlag,
+    PrefixSidFlag,
+    RouterFlag,
+    RouteType,
+)
+from pced.ted.model import Node
+from pced.ted.ospf_adverts import Advert, Adverts
+from pced.ted.prefixes import HOST_LENGTH
+
+_FRR_MSD_TYPE = 0  # reserved, so no other sender can mean anything else by it
+
+
+def ospf_nodes(adverts: Adverts, warnings: list[str]) -> dict[str, Node]:
+    """Without the prefixes of LANs, which depend on the links."""
+    hosts = {id: _host_routes(areas.values()) for id, areas in adverts.items()}
+    # A host route is another's address if it is anycast, or names the peer on a link.
+    claims = Counter(address for addresses in hosts.values() for address in addresses)
+    owners = dict(_interface_addresses(adverts)) | {id: id for id in adverts}
+    nodes = {}
+    for id, areas in adverts.items():
+        own = {host for host in hosts[id] if owners.get(host, id) == id and claims[host] == 1}
+        nodes[id] = _node(id, list(areas.values()), own)
+    return _without_sid_conflicts(nodes, warnings)
+
+
+def _node(id: str, adverts: list[Advert], own_hosts: set[str]) -> Node:
+    routers = [advert.router for advert in adverts if advert.router]
+    information = [body for advert in adverts for body in advert.information]
+    addresses = own_hosts.union(*(advert.te_addresses for advert in adverts)) - {id, "0.0.0.0"}
+    return Node(
+        id,
+        name=next((body.hostname for body in information if body.hostname), None),
+        area_border=any(router.flags & RouterFlag.AREA_BORDER.value for router in routers),
+        addresses=tuple(sorted(addresses, key=inet_aton)),
+        prefixes=tuple(dict.fromkeys(stub.prefix for router in routers for stub in router.stubs)),
+        sid=_node_sid(id, [prefix for advert in adverts for prefix in advert.prefixes]),
+        srgb=next((body.srgb for body in information if body.srgb), None),
+        msd=_msd(information),
+    )
+
+
+def _host_routes(adverts: Iterable[Advert]) -> set[str]:
+    return {
+        str(stub.prefix.network_address)
+        for advert in adverts
+        if advert.router
+        for stub in advert.router.stubs
+        if stub.prefix.prefixlen == HOST_LENGTH
+    }
+
+
+def _interface_addresses(adverts: Adverts) -> Iterator[tuple[str, str]]:
+    for id, areas in adverts.items():
+        for advert in areas.values():
+            for link in advert.router.links if advert.router else ():
+                yield link.link_data, id
+
+
+def _node_sid(id: str, prefixes: list[ExtendedPrefix]) -> int | None:
+    """The SID of the router ID, or else of the lowest other address that names this router."""
+    candidates = []
+    for prefix in prefixes:
+        if prefix.prefix.prefixlen != HOST_LENGTH:
+            continue
+        address = prefix.prefix.network_address.packed
+        is_id = address == inet_aton(id)
+        if is_id or _names_its_advertiser(prefix):
+            candidates += [
+                (not is_id, address, sid.index)
+                for sid in prefix.sids
+                if sid.index is not None
+                and (sid.algorithm, sid.mt_id) == (SPF_ALGORITHM, 0)
+                and not sid.flags & PrefixSidFlag.MAPPING_SERVER.value
+            ]
+    return min(candidates)[2] if candidates else None
+
+
+def _names_its_advertiser(prefix: ExtendedPrefix) -> bool:
+    # An area border router passes on other routers' prefixes with their N flag still set.
+    local = prefix.route_type in (RouteType.UNSPECIFIED, RouteType.INTRA_AREA)
+    return bool(prefix.flags & PrefixFlag.NODE and (local or prefix.flags & PrefixFlag.ATTACHED))
+
+
+def _msd(information: list[RouterInformationBody]) -> int | None:
+    msds = next((body.msds for body in information if body.msds), ())
+    standard = [depth for kind, depth in msds if kind == BASE_MPLS_MSD]
+    from_frr = [depth for kind, depth in msds if kind == _FRR_MSD_TYPE and depth]
+    return next(iter(standard or from_frr), None)
+
+
+def _without_sid_conflicts(nodes: dict[str, Node], warnings: list[str]) -> dict[str, Node]:
+    """A label that two routers claim could lead to either."""
+    claims = Counter(node.sid for node in nodes.values())
+    for id, node in nodes.items():
+        if node.sid is not None and claims[node.sid] > 1:
+            warnings.append(f"ignored the node SID of {id}: index {node.sid} is not unique")
+            nodes[id] = replace(node, sid=None)
+    return nodes
