@@ -1,11 +1,14 @@
 """An immutable, indexed view of the network as one domain sees it."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Any, TypeVar, cast
 
 from pced.ted.model import Domain, Link, Node, Topology
 from pced.ted.prefixes import HOST_LENGTH, PrefixTable
+
+T = TypeVar("T")
 
 
 class Ted:
@@ -38,6 +41,13 @@ class Ted:
         self._prefixes = PrefixTable(
             (prefix, id) for id, node in self.nodes.items() for prefix in node.prefixes
         )
+        self._derived: dict[Hashable, Any] = {}
+
+    def derived(self, key: Hashable, build: Callable[[], T]) -> T:
+        """A table computed from this snapshot once, and dropped with it."""
+        if key not in self._derived:
+            self._derived[key] = build()
+        return cast(T, self._derived[key])
 
     def owner(self, address: str) -> str | None:
         """The router that has this ID or interface address."""

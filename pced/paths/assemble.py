@@ -1,0 +1,58 @@
+"""Turns the moves that a search chose into a `Path`."""
+
+from collections.abc import Mapping, Sequence
+
+from pced.paths.budget import Budget
+from pced.paths.metrics import Axis, Metric, weights
+from pced.paths.moves import Move
+from pced.paths.path import AddressHop, Hop, LabelHop, Path
+from pced.paths.request import PathRequest
+from pced.ted.snapshot import Ted
+
+
+def assemble(
+    ted: Ted, request: PathRequest, moves: Sequence[Move], onward: Path, budget: Budget
+) -> Path:
+    """The path that makes these moves and then goes on along `onward`."""
+    spans = [move.links(ted, budget) for move in moves]
+    budget.spend(len(Metric) * sum(map(len, spans)))
+
+    def totals(rest: Mapping[Metric, float], reverse: bool) -> dict[Metric, float]:
+        return {
+            metric: metric.from_weight(metric.to_weight(value) + own(Axis(metric, reverse)))
+            for metric, value in rest.items()
+        }
+
+    def own(axis: Axis) -> float:
+        if axis.metric is Metric.LABELS:
+            return len(moves) if request.segment_routing else 0
+        weight = weights(ted, axis)
+        return sum(_heaviest(ted, span, weight) for span in spans)
+
+    hops: list[Hop] = [
+        AddressHop.across(ted.links[span[0]]) if move.label is None else LabelHop(move.label)
+        for move, span in zip(moves, spans, strict=True)
+    ]
+    return Path(
+        start=moves[0].source if moves else onward.start,
+        hops=(*hops, *onward.hops),
+        metrics=totals(onward.metrics, reverse=False),
+        reverse_metrics=(
+            totals(onward.reverse_metrics, reverse=True) if request.bidirectional else {}
+        ),
+        links=tuple(ted.links[index] for span in spans for index in reversed(span)),
+        domains=(ted.domain, *onward.domains) if ted.domain else onward.domains,
+        optimal=onward.optimal,
+    )
+
+
+def _heaviest(ted: Ted, span: Sequence[int], weight: Sequence[float]) -> float:
+    """The weight of the worst branch of one move."""
+    if len(span) == 1:
+        return weight[span[0]]
+    to_go: dict[str, float] = {}
+    for index in span:
+        link = ted.links[index]
+        branch = weight[index] + to_go.get(link.target, 0)
+        to_go[link.source] = max(branch, to_go.get(link.source, 0))
+    return to_go[ted.links[span[-1]].source]

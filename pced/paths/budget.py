@@ -1,0 +1,38 @@
+"""The limit on the work that one request may cost."""
+
+DEFAULT_STEPS = 2_000_000
+
+
+class BudgetExhausted(Exception):
+    """The exact search needs more work than it may have."""
+
+
+class Interrupted(Exception):
+    """The caller took the computation back. Nothing in `paths` catches this."""
+
+
+class Budget:
+    """Counts steps of work: about one for each link or label that a search looks at."""
+
+    def __init__(self, steps: int = DEFAULT_STEPS, *, interrupt_after: int | None = None) -> None:
+        self.steps = steps
+        self.spent = 0
+        self.exhausted = False
+        self._limit = steps
+        self._interrupt_after = interrupt_after
+
+    def spend(self, steps: int) -> None:
+        self.spent += steps
+        if self._interrupt_after is not None and self.spent > self._interrupt_after:
+            raise Interrupted
+        if self.spent > self._limit:
+            self.exhausted = True
+            raise BudgetExhausted
+
+    def grant(self, steps: int) -> None:
+        """Allow this many steps from here on, for the quick search that follows a failed one."""
+        self._limit = self.spent + steps
+
+    def interrupt(self) -> None:
+        """Stop the computation at its next step. Any thread may call this."""
+        self._interrupt_after = -1

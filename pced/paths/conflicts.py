@@ -1,0 +1,89 @@
+"""What keeps a set of paths from standing together."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+from pced.paths.budget import Budget
+from pced.paths.constraints import free_bandwidth
+from pced.paths.metrics import ROUNDING
+from pced.paths.path import Path, Reason
+from pced.paths.problem import Problem
+from pced.paths.request import Diversity, SyncGroup
+from pced.paths.resources import links_at_risk, links_touching, risks
+from pced.ted.snapshot import Ted
+
+
+class Conflict(NamedTuple):
+    """At least one of the members has to keep off these links."""
+
+    members: tuple[int, ...]
+    links: frozenset[int]
+    reason: Reason
+
+
+def conflicts(
+    problems: Sequence[Problem], groups: Sequence[SyncGroup], paths: Sequence[Path], budget: Budget
+) -> list[Conflict]:
+    ted = problems[0].ted
+    index_of = ted.derived("indices", lambda: {id(link): i for i, link in enumerate(ted.links)})
+    used = [{index_of[id(link)] for link in path.links} for path in paths]
+    found: list[Conflict] = []
+    for group in groups:
+        for a, b in combinations(group.members, 2) if group.diversity else ():
+            budget.spend(len(used[a]) + len(used[b]))
+            common_ends = _ends(problems[a]) & _ends(problems[b])
+            found += [
+                Conflict((a, b), frozenset(links), Reason.DIVERSITY)
+                for links in _shared(ted, used[a], used[b], group.diversity, common_ends)
+            ]
+    return found or list(_overbooked(problems, used, budget))
+
+
+def _shared(
+    ted: Ted, ours: set[int], theirs: set[int], diversity: Diversity, common_ends: set[str]
+) -> Iterator[set[int]]:
+    def nodes(links: set[int]) -> set[str]:
+        return {end for i in links for end in (ted.links[i].source, ted.links[i].target)}
+
+    def srlgs(links: set[int]) -> set[int]:
+        return {srlg for index in links for srlg in risks(ted, index)}
+
+    if Diversity.NODE in diversity:
+        for node in sorted(nodes(ours) & nodes(theirs) - common_ends):
+            yield links_touching(ted, [node])
+    if Diversity.SRLG in diversity:
+        for srlg in sorted(srlgs(ours) & srlgs(theirs)):
+            yield links_at_risk(ted, [srlg])
+    for index in sorted(ours):
+        if (medium := _medium(ted, index)) & theirs:
+            yield medium
+
+
+def _medium(ted: Ted, index: int) -> set[int]:
+    """The links that are cut together with this one: its other direction, or its whole LAN."""
+    if (lan := ted.links[index].lan) is None:
+        return {i for i in (index, ted.reverse[index]) if i is not None}
+    return ted.derived(("lan", lan), lambda: {i for i, x in enumerate(ted.links) if x.lan == lan})
+
+
+def _ends(problem: Problem) -> set[str]:
+    return {*problem.starts, *(path.start for path in problem.onward)}
+
+
+def _overbooked(
+    problems: Sequence[Problem], used: Sequence[set[int]], budget: Budget
+) -> Iterator[Conflict]:
+    ted = problems[0].ted
+    users: defaultdict[int, list[int]] = defaultdict(list)
+    for member, problem in enumerate(problems):
+        for index in used[member] if problem.request.bandwidth else ():
+            users[index].append(member)
+            if problem.request.bidirectional and (back := ted.reverse[index]) is not None:
+                users[back].append(member)
+    free = [free_bandwidth(ted, problem.request, budget) for problem in problems]
+    for index, members in sorted(users.items()):
+        needed = sum(problems[member].request.bandwidth for member in members)
+        if needed * (1 - ROUNDING) > max(free[member][index] for member in members):
+            yield Conflict(tuple(members), frozenset([index]), Reason.BANDWIDTH)

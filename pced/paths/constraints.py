@@ -1,0 +1,83 @@
+"""Which links a request may use."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+from pced.paths.budget import Budget
+from pced.paths.metrics import ROUNDING
+from pced.paths.request import Exclusion, PathRequest
+from pced.paths.resources import excluded_links, links_along
+from pced.ted.model import Link
+from pced.ted.snapshot import Ted
+
+# Testing a link against a constraint is several times cheaper than a step of the search.
+_TESTS_PER_STEP = 8
+
+
+def usable_links(ted: Ted, request: PathRequest, budget: Budget) -> list[bool]:
+    """For each link, whether it meets every constraint that concerns links one by one."""
+    budget.spend(len(ted.links) // _TESTS_PER_STEP)
+    fit = [True] * len(ted.links)
+    if request.bandwidth:
+        needed = request.bandwidth * (1 - ROUNDING)
+        fit = [free >= needed for free in free_bandwidth(ted, request, budget)]
+    if affinity := request.affinity:
+        fit = [
+            ok and affinity.admits(link.admin_groups or 0)
+            for ok, link in zip(fit, ted.links, strict=True)
+        ]
+    if request.bidirectional:
+        fit = [
+            ok and back is not None and fit[back] for ok, back in zip(fit, ted.reverse, strict=True)
+        ]
+    for index in _never_usable(ted, request.segment_routing):
+        fit[index] = False
+    return without(ted, fit, request.exclusions, budget)
+
+
+def without(
+    ted: Ted, usable: Sequence[bool], exclusions: Iterable[Exclusion], budget: Budget
+) -> list[bool]:
+    remaining = list(usable)
+    for exclusion in exclusions:
+        if exclusion.mandatory:
+            budget.spend(1 + len(ted.links) // _TESTS_PER_STEP)
+            for index in excluded_links(ted, exclusion):
+                remaining[index] = False
+    return remaining
+
+
+def free_bandwidth(ted: Ted, request: PathRequest, budget: Budget) -> Sequence[float]:
+    """What each link has for this request, counting what its old path would give back."""
+    priority = request.setup_priority
+    free = ted.derived(("free", priority), lambda: [link.available(priority) for link in ted.links])
+    if not request.existing_bandwidth:
+        return free
+    budget.spend(len(request.existing_route) * _TESTS_PER_STEP)
+    held = links_along(ted, request.source, request.existing_route)
+    if request.bidirectional:
+        held |= {back for index in held if (back := ted.reverse[index]) is not None}
+    free = list(free)
+    for index in held:
+        # A TED that never counted the old LSP has nothing to give back.
+        given_back = min(free[index] + request.existing_bandwidth, _capacity(ted.links[index]))
+        free[index] = max(free[index], given_back)
+    return free
+
+
+def _capacity(link: Link) -> float:
+    return next((c for c in (link.reservable, link.bandwidth) if c is not None), math.inf)
+
+
+def _never_usable(ted: Ted, segment_routing: bool) -> list[int]:
+    def is_usable(link: Link) -> bool:
+        if link.source not in ted.local:
+            return False
+        if not segment_routing or link.adj_sid is not None:
+            return True
+        return link.target in ted.local and ted.nodes[link.source].forwards_labels
+
+    return ted.derived(
+        ("never", segment_routing),
+        lambda: [index for index, link in enumerate(ted.links) if not is_usable(link)],
+    )

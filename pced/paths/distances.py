@@ -1,0 +1,46 @@
+"""Dijkstra's algorithm on one weight, for the kernel's lower bounds and the IGP's own routes."""
+
+from collections.abc import Iterable, Sequence
+from heapq import heapify, heappop, heappush
+
+from pced.paths.budget import Budget
+from pced.ted.snapshot import Ted
+
+_STEPS_AT_ONCE = 256
+
+
+def distances(
+    ted: Ted,
+    origins: Iterable[str],
+    weight: Sequence[float],
+    usable: Sequence[bool],
+    budget: Budget,
+    *,
+    towards: bool = False,
+) -> dict[str, float]:
+    """The distance from the nearest origin (or `towards` it) of every router, nearest first."""
+    adjacent = ted.derived(("adjacent", towards), lambda: _adjacency(ted, towards))
+    settled: dict[str, float] = {}
+    queue = [(0.0, origin) for origin in origins]
+    heapify(queue)
+    steps = 0
+    while queue:
+        distance, node = heappop(queue)
+        if node in settled:
+            continue
+        settled[node] = distance
+        for index, other in adjacent[node]:
+            if usable[index] and other not in settled:
+                heappush(queue, (distance + weight[index], other))
+        steps += len(adjacent[node])
+        if steps > _STEPS_AT_ONCE:
+            budget.spend(steps)
+            steps = 0
+    budget.spend(steps)
+    return settled
+
+
+def _adjacency(ted: Ted, towards: bool) -> dict[str, list[tuple[int, str]]]:
+    if towards:
+        return {id: [(i, ted.links[i].source) for i in ted.incoming[id]] for id in ted.nodes}
+    return {id: [(i, ted.links[i].target) for i in ted.outgoing[id]] for id in ted.nodes}

@@ -1,0 +1,132 @@
+"""One request in one TED, put as a search for the kernel."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+
+from pced.paths import kernel
+from pced.paths.assemble import assemble
+from pced.paths.budget import Budget
+from pced.paths.constraints import usable_links
+from pced.paths.distances import distances
+from pced.paths.itinerary import Itinerary
+from pced.paths.kernel import Cost, Label
+from pced.paths.metrics import Axis, Metric, weights
+from pced.paths.moves import LinkMoves, Move, Place, SegmentMoves
+from pced.paths.path import Path
+from pced.paths.request import PathRequest
+from pced.ted.snapshot import Ted
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """Find paths from `starts` that end with one of the `onward` paths.
+
+    Inside one domain, `onward` is the empty path at the destination. In BRPC it is the next
+    domain's tree, and `starts` are the entry routers.
+    """
+
+    ted: Ted
+    request: PathRequest
+    starts: Collection[str]
+    onward: Sequence[Path]
+    whole_tree: bool = False  # every non-dominated path of every start, not only the best
+    barred: frozenset[int] = frozenset()  # links
+
+    def solve(self, budget: Budget, *, greedy: bool = False) -> list[Path]:
+        """The answer, the cheapest path first; empty when there is none.
+
+        Waypoints and label stacks can make the cheapest walk repeat a router. The search then
+        runs again with those routers allowed only once, until none repeats: decremental
+        state-space relaxation (Righini and Salani, 2008).
+        """
+        ted, request = self.ted, self.request
+        usable = usable_links(ted, request, budget)
+        for index in self.barred:
+            usable[index] = False
+            if request.bidirectional and (back := ted.reverse[index]) is not None:
+                usable[back] = False
+        axes, limits = _axes(request)
+        itinerary = Itinerary(ted, request, usable, self.starts, budget)
+        floor = self._floor(axes, len(limits), usable, budget)
+        moves = SegmentMoves if request.segment_routing else LinkMoves
+        once: dict[str, int] = {}
+        while True:
+            seeds = [_seed(path, axes, itinerary, once) for path in self.onward]
+            onward_of = {id(seed): path for seed, path in zip(seeds, self.onward, strict=True)}
+            arcs = moves(ted, axes, itinerary, once, budget)
+            paths: list[Path] = []
+            repeated: set[str] = set()
+            for label in kernel.search(seeds, arcs, limits, budget, floor=floor, greedy=greedy):
+                node, leg = label.state
+                if leg == 0 and node in self.starts:
+                    steps, seed = label.unwind()
+                    repeated |= self._repeated(steps, onward_of[id(seed)], budget)
+                    paths.append(assemble(ted, request, steps, onward_of[id(seed)], budget))
+                    if not self.whole_tree:
+                        break
+            if not repeated:
+                break
+            for node in sorted(repeated):
+                once[node] = 1 << len(once)
+        # A peer chose its branches without knowing that a router of theirs was needed here.
+        exact = not greedy and all(
+            path.optimal and once.keys().isdisjoint(path.crosses) for path in self.onward
+        )
+        return paths if exact else [replace(path, optimal=False) for path in paths]
+
+    def _floor(
+        self, axes: Sequence[Axis], ranked: int, usable: Sequence[bool], budget: Budget
+    ) -> Callable[[Place], Cost | None]:
+        """On each ranked axis alone, the least that it costs to get from a start to a router."""
+        tables = [
+            distances(self.ted, self.starts, weights(self.ted, axis), usable, budget)
+            for axis in axes[:ranked]
+        ]
+        ties = (0,) * (len(axes) - ranked)
+
+        @cache
+        def floor(place: Place) -> Cost | None:
+            node = place[0]
+            if node not in tables[0]:
+                return None
+            ahead = (
+                int(node not in self.starts) if axis.metric is Metric.LABELS else table[node]
+                for axis, table in zip(axes, tables, strict=False)
+            )
+            return (*ahead, *ties)
+
+        return floor
+
+    def _repeated(self, moves: Sequence[Move], onward: Path, budget: Budget) -> set[str]:
+        visits = Counter({onward.start, *onward.crosses})
+        for move in moves:
+            visits.update({self.ted.links[i].source for i in move.links(self.ted, budget)})
+        return {node for node, times in visits.items() if times > 1}
+
+
+def _axes(request: PathRequest) -> tuple[list[Axis], Cost]:
+    """The objective, then the bounded axes, then one to break ties; and the limits."""
+    bounds = {Axis(request.objective): math.inf}
+    if request.segment_routing:
+        bounds[Axis(Metric.LABELS)] = math.inf
+    for metric, bound in request.bounds.items():
+        if metric is not Metric.LABELS or request.segment_routing:
+            bounds[Axis(metric)] = metric.to_limit(bound)
+        if request.bidirectional and metric not in (Metric.HOPS, Metric.LABELS):
+            bounds[Axis(metric, reverse=True)] = metric.to_limit(bound)
+    tie = Axis(Metric.TE if request.segment_routing else Metric.HOPS)
+    return [*bounds, tie], tuple(bounds.values())
+
+
+def _seed(
+    path: Path, axes: Sequence[Axis], itinerary: Itinerary, once: dict[str, int]
+) -> Label[Place, Move]:
+    cost = tuple(
+        metric.to_weight((path.reverse_metrics if reverse else path.metrics).get(metric, 0))
+        for metric, reverse in axes
+    )
+    taken = sum(once.get(node, 0) for node in {path.start, *path.crosses})
+    return Label((path.start, itinerary.leg_at_end(path.start)), cost, taken)
