@@ -10,6 +10,7 @@ from typing import Annotated, Literal, Self, get_args
 from pydantic import Field, PlainValidator, PrivateAttr, ValidationInfo, model_validator
 
 from pced.files.document import Document, Fault
+from pced.files.errors import InputError
 from pced.files.schema import (
     Bandwidth,
     Conflicts,
@@ -27,8 +28,9 @@ from pced.files.schema import (
 from pced.files.units import PCEP_PORT, parse_address, parse_duration, shown
 from pced.files.units import Address as Address
 from pced.files.yaml_file import read_yaml
-from pced.ted.model import Domain
+from pced.ted.model import Domain, Topology
 from pced.ted.notation import parse_domain, parse_igp_metric, parse_te_metric
+from pced.ted.sources import Source, load_sources
 
 METRICS_PORT = 9189
 API_PORT = 8189
@@ -133,6 +135,12 @@ class SourceConfig(Section):
             raise Conflicts(Fault(("defaults",), "only a 'file' source has defaults; remove them"))
         return self
 
+    def to_source(self) -> Source:
+        path = self.file or self.capture
+        assert path is not None
+        stated = {key: value for key, value in self.defaults or () if value is not None}
+        return Source(path, is_capture=self.capture is not None, defaults=stated)
+
 
 class PeerConfig(Section):
     domain: _Domain = Field(description="The domain that the peer serves.")
@@ -220,6 +228,20 @@ class Config(Section):
         config = validate(cls, document)
         config._document = document
         return config
+
+    def load_topology(self) -> Topology:
+        """Reads and merges the sources of the TED."""
+        topology = load_sources([source.to_source() for source in self.ted])
+        for node in topology.nodes:
+            if not node.domains or any(map(self.domain.overlaps, node.domains)):
+                return topology
+        others = sorted({str(domain) for node in topology.nodes for domain in node.domains})
+        problem = f"no router of the TED is in {self.domain}; " + (
+            f"use one of its domains: {', '.join(others[:10])}" if others else "it is empty"
+        )
+        if self._document is None:
+            raise InputError("the configuration", f"domain: {problem}")
+        raise self._document.error([Fault(("domain",), problem)])
 
     @model_validator(mode="after")
     def _check_sections_agree(self) -> Self:

@@ -50,6 +50,13 @@ def spell(place: Place) -> str:
     return "".join(steps).removeprefix(".")
 
 
+def is_deeper(value: object, depth: int) -> bool:
+    if not isinstance(value, dict | list):
+        return False
+    children = value.values() if isinstance(value, dict) else value
+    return depth == 0 or any(is_deeper(child, depth - 1) for child in children)
+
+
 def normal_key(key: str) -> str:
     return key.strip().lower().replace("-", "_")
 

@@ -22,8 +22,8 @@ from pced.files.units import shown
 T = TypeVar("T")
 S = TypeVar("S", bound="Section")
 
-_FLAGS = {"true": True, "yes": True, "on": True, "1": True}
-_FLAGS |= {"false": False, "no": False, "off": False, "0": False}
+FLAGS = {"true": True, "yes": True, "on": True, "1": True}
+FLAGS |= {"false": False, "no": False, "off": False, "0": False}
 
 
 class Section(BaseModel):
@@ -62,7 +62,7 @@ def parse_choice(value: object, choices: tuple[str, ...]) -> str:
 
 
 def parse_flag(value: object) -> bool:
-    flag = _FLAGS.get(str(value).strip().lower())
+    flag = FLAGS.get(str(value).strip().lower())
     if flag is None:
         raise ValueError(f"{shown(value)} is neither true nor false; write one of those")
     return flag

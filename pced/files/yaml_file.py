@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 
 import yaml
 
-from pced.files.document import MAX_DEPTH, TOO_DEEP, Document, Place, normal_key
+from pced.files.document import MAX_DEPTH, TOO_DEEP, Document, Place, is_deeper, normal_key
 from pced.files.errors import InputError
 from pced.files.text import NOT_UNICODE, UNREADABLE, line_at, read_text
 from pced.files.units import shown
@@ -45,7 +45,7 @@ def parse_yaml(path: Path, text: str) -> Document:
         raise _syntax_error(path, text, error) from None
     if root is None:
         raise InputError(path, "the file is empty, or has only comments")
-    return Document(path, root, partial(_find_lines, text))
+    return Document(path, root, partial(find_lines, text))
 
 
 class _TreeBuilder:
@@ -129,19 +129,12 @@ class _TreeBuilder:
             self._refuse(
                 event, f"aliases stand for more than the limit of {MAX_ALIASED_VALUES:,} values"
             )
-        if _is_deeper(value, MAX_DEPTH):
+        if is_deeper(value, MAX_DEPTH):
             self._refuse(event, TOO_DEEP)
         return value
 
     def _refuse(self, event: Any, problem: str) -> NoReturn:
         raise InputError(self._path, problem, line=event.start_mark.line + 1)
-
-
-def _is_deeper(value: object, depth: int) -> bool:
-    if not isinstance(value, dict | list):
-        return False
-    children = value.values() if isinstance(value, dict) else value
-    return depth == 0 or any(_is_deeper(child, depth - 1) for child in children)
 
 
 def _syntax_error(path: Path, text: str, error: yaml.MarkedYAMLError) -> InputError:
@@ -156,7 +149,7 @@ def _syntax_error(path: Path, text: str, error: yaml.MarkedYAMLError) -> InputEr
     return InputError(path, f"{problem}; {mend}", line=index + 1)
 
 
-def _find_lines(text: str, places: Sequence[Place]) -> list[int | None]:
+def find_lines(text: str, places: Sequence[Place]) -> list[int | None]:
     """The line of each place, or of the nearest thing around it that the text has."""
     wanted = {place[:length] for place in places for length in range(len(place) + 1)}
     found: dict[Place, int] = {}

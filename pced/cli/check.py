@@ -1,0 +1,36 @@
+"""`pced check`: read a file as the daemon would, without starting anything."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def check(
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE",
+            readable=False,  # the reader has the better message
+            help="A configuration, a topology, a GraphML, GML or JSON graph, or an OSPF capture.",
+        ),
+    ],
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+) -> None:
+    """Check a configuration or a topology, and warn of likely mistakes."""
+    from pced.cli.check_report import examine
+
+    report = examine(file)
+    if as_json:
+        typer.echo(json.dumps({"file": str(file), **asdict(report)}, indent=2))
+        return
+    typer.echo(f"{file}: valid {report.kind}")
+    for key, value in report.summary.items():
+        text = (", ".join(value) or "none") if isinstance(value, list) else value
+        typer.echo(f"  {key.replace('_', ' '):<16}{text}")
+    for note in report.notes:
+        typer.echo(f"note: {note}")
+    for warning in report.warnings:
+        typer.echo(f"warning: {warning}")

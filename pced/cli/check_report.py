@@ -1,0 +1,77 @@
+"""What `pced check` finds out about a file."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from pced.cli.check_advice import config_warnings, connectivity_warnings, neighbours
+from pced.config import Config
+from pced.files.formats import Content, read_content
+from pced.files.packets import is_capture
+from pced.files.schema import keys_of
+from pced.ted.model import Topology
+from pced.ted.snapshot import Ted
+from pced.ted.sources import read_topology, topology_of
+
+
+@dataclass(frozen=True)
+class Report:
+    kind: str
+    summary: dict[str, int | str | list[str]]
+    notes: list[str]
+    warnings: list[str]
+
+
+def examine(path: Path) -> Report:
+    if is_capture(path):
+        return _topology_report("capture", read_topology(path))
+    content = read_content(path)
+    if _is_config(content):
+        return _config_report(Config.from_document(content.document))
+    return _topology_report("graph" if content.is_graph else "topology", topology_of(content))
+
+
+def _is_config(content: Content) -> bool:
+    root = content.document.root
+    if not isinstance(root, dict) or content.is_graph:
+        return False
+    return "ted" in root or (
+        root.keys().isdisjoint(("nodes", "links", "lans"))
+        and not root.keys().isdisjoint(keys_of(Config))
+    )
+
+
+def _config_report(config: Config) -> Report:
+    topology = config.load_topology()
+    ted = Ted(topology, config.domain)
+    border = sum(not {link.source, link.target} <= ted.local for link in ted.links)
+    return Report(
+        "configuration",
+        {
+            "domain": str(config.domain),
+            "listen": str(config.pcep.listen),
+            "routers": len(ted.local),
+            "directed_links": len(ted.links),
+            "border_links": border,
+            "neighbours": sorted(map(str, neighbours(ted))),
+            "peers": [f"{peer.domain} at {peer.address}" for peer in config.peers],
+        },
+        list(topology.notes),
+        [*topology.warnings, *config_warnings(config, ted)],
+    )
+
+
+def _topology_report(kind: str, topology: Topology) -> Report:
+    domains = sorted({domain for node in topology.nodes for domain in node.domains}, key=str)
+    # Only where every node has a domain is it known which routers belong together.
+    whole_network = all(node.domains for node in topology.nodes)
+    views = [Ted(topology, domain) for domain in domains] if whole_network else [Ted(topology)]
+    return Report(
+        kind,
+        {
+            "routers": len(topology.nodes),
+            "directed_links": len(topology.links),
+            "domains": list(map(str, domains)),
+        },
+        list(topology.notes),
+        [*topology.warnings, *(text for view in views for text in connectivity_warnings(view))],
+    )

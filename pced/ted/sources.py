@@ -1,0 +1,104 @@
+"""From the files that a user names to one topology."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from pced.files.errors import InputError
+from pced.files.formats import Content, read_content
+from pced.files.packets import is_capture
+from pced.ted.graph_file import topology_from_graph
+from pced.ted.merge import match_links, merge
+from pced.ted.model import DEFAULT_IGP_METRIC, Topology
+from pced.ted.topology_file import Elsewhere, topology_from
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    is_capture: bool = False
+    # By the name of a `Link` field, for those of this source's links that no source gives one.
+    defaults: Mapping[str, Any] = field(default_factory=dict)
+
+
+def read_topology(path: Path | str) -> Topology:
+    """A topology file, GraphML, GML, node-link JSON or a capture, whichever the file is."""
+    return _with_gaps_noted(_read(Source(Path(path)), elsewhere=None))
+
+
+def topology_of(content: Content) -> Topology:
+    """Like `read_topology`, for a file that is already parsed."""
+    return _with_gaps_noted(_interpret(content, elsewhere=None))
+
+
+def load_sources(sources: Sequence[Source]) -> Topology:
+    """The sources merged, later ones winning. Notes and warnings name their file."""
+    elsewhere = (lambda _: True) if len(sources) > 1 else None
+    parts = [_read(source, elsewhere) for source in sources]
+    known = {node.id for part in parts for node in part.nodes}
+    for source, part in zip(sources, parts, strict=True):
+        if unknown := {end for link in part.links for end in (link.source, link.target)} - known:
+            _read(source, known.__contains__)  # a topology file now says on which lines
+            problem = f"a link ends at {min(unknown)}, which no source of the TED has; add it"
+            raise InputError(source.path, problem)
+    merged = merge(map(_signed, sources, parts))
+    for source, part in reversed(list(zip(sources, parts, strict=True))):
+        if source.defaults:
+            merged = _with_defaults(merged, source, part)
+    return _with_gaps_noted(merged)
+
+
+def _read(source: Source, elsewhere: Elsewhere | None) -> Topology:
+    if source.is_capture or is_capture(source.path):
+        from pced.ted.capture import read_capture  # scapy is slow to import
+
+        return read_capture(source.path)
+    return _interpret(read_content(source.path), elsewhere)
+
+
+def _interpret(content: Content, elsewhere: Elsewhere | None) -> Topology:
+    if content.is_graph:
+        return topology_from_graph(content.document)
+    return topology_from(content.document, elsewhere)
+
+
+def _signed(source: Source, topology: Topology) -> Topology:
+    def sign(remarks: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(f"{source.path.name}: {remark}" for remark in remarks)
+
+    return replace(topology, notes=sign(topology.notes), warnings=sign(topology.warnings))
+
+
+def _with_defaults(merged: Topology, source: Source, part: Topology) -> Topology:
+    """Defaults come after the merge, so that they never hide what another source states."""
+    links = list(merged.links)
+    filled: Counter[str] = Counter()
+    for index in match_links(links, part.links):
+        if index is not None:
+            link = links[index]
+            gaps = {k: value for k, value in source.defaults.items() if getattr(link, k) is None}
+            links[index] = replace(link, **gaps)
+            filled.update(gaps.keys())
+    notes = (
+        f"{source.path.name}: {count} directed link(s) take their {key} from 'defaults'"
+        for key, count in filled.items()
+    )
+    return replace(merged, links=tuple(links), notes=(*merged.notes, *notes))
+
+
+def _with_gaps_noted(topology: Topology) -> Topology:
+    return replace(topology, notes=(*topology.notes, *_gaps(topology)))
+
+
+def _gaps(topology: Topology) -> Iterator[str]:
+    links = topology.links
+    for count, consequence in (
+        (sum(link.igp_metric is None for link in links), f"IGP metric: it is {DEFAULT_IGP_METRIC}"),
+        (sum(link.te_metric is None for link in links), "TE metric: it is the IGP metric"),
+        (sum(link.delay is None for link in links), "delay: it counts as 0"),
+        (sum(link.available(0) == float("inf") for link in links), "bandwidth: it is unlimited"),
+    ):
+        if count:
+            yield f"{count} of {len(links)} directed link(s) have no {consequence}"
