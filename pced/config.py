@@ -45,7 +45,7 @@ _ABSENT_STRATEGIES = ("explore", "flood", "dpv", "source", "per-domain", "hierar
 
 
 def _parse_path(value: object, info: ValidationInfo) -> Path:
-    if not isinstance(value, str | Path) or not str(value).strip():
+    if not isinstance(value, str | Path) or not str(value).strip() or "\0" in str(value):
         raise ValueError(f"{shown(value)} is not a path; write one like topology.yaml")
     folder = info.context.absolute().parent if isinstance(info.context, Path) else Path()
     return folder / os.path.expanduser(str(value).strip())

@@ -1,7 +1,9 @@
 """The content of a file as plain values, and the way back from a value to its line."""
 
 import difflib
-from collections.abc import Callable, Iterable, Sequence
+import gc
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -42,6 +44,19 @@ class Document:
         if len(faults) > len(listed):
             report.append(f"{self.path}: and {len(faults) - len(listed)} more")
         return InputError(self.path, "\n".join(report), line=first.line)
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Reading makes many objects and no cycles, so searching them for cycles only costs time."""
+    if not gc.isenabled():
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 def spell(place: Place) -> str:

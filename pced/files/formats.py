@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from pced.files.document import Document
+from pced.files.document import Document, collector_paused
 from pced.files.errors import InputError
 from pced.files.gml import parse_gml
 from pced.files.graphml import parse_graphml
@@ -21,6 +21,7 @@ class Content(NamedTuple):
     is_graph: bool  # in node-link shape, and not in a format of pced's own
 
 
+@collector_paused()
 def read_content(path: Path) -> Content:
     text = read_text(path, lenient=True)
     if not text.strip():

@@ -1,7 +1,7 @@
 """Checking a document against pydantic models, with faults put in the user's terms."""
 
-from collections.abc import Iterator
-from functools import cache, partial
+from collections.abc import Callable, Iterator
+from functools import cache, lru_cache, partial
 from ipaddress import IPv4Network
 from typing import Annotated, Any, TypeVar, get_args
 
@@ -48,8 +48,14 @@ class Conflicts(ValueError):
         self.faults = faults
 
 
+def parsed_by(parse: Callable[[object], object]) -> PlainValidator:
+    """A validator that remembers its answers, since a large file repeats few values often."""
+    remembered = lru_cache(maxsize=1024)(parse)
+    return PlainValidator(lambda value: remembered(value) if type(value) is str else parse(value))
+
+
 def integer(lowest: int, highest: int) -> PlainValidator:
-    return PlainValidator(partial(units.parse_integer, lowest=lowest, highest=highest))
+    return parsed_by(partial(units.parse_integer, lowest=lowest, highest=highest))
 
 
 def parse_choice(value: object, choices: tuple[str, ...]) -> str:
@@ -84,10 +90,10 @@ Flag = Annotated[bool, PlainValidator(parse_flag)]
 Text = Annotated[str, PlainValidator(parse_text)]
 Ipv4 = Annotated[str, PlainValidator(units.parse_ipv4)]
 Prefix = Annotated[IPv4Network, PlainValidator(units.parse_prefix)]
-Bandwidth = Annotated[float, PlainValidator(units.parse_bandwidth)]
-Delay = Annotated[int, PlainValidator(units.parse_delay)]
+Bandwidth = Annotated[float, parsed_by(units.parse_bandwidth)]
+Delay = Annotated[int, parsed_by(units.parse_delay)]
 Duration = Annotated[float, PlainValidator(units.parse_duration)]
-Loss = Annotated[float, PlainValidator(units.parse_loss)]
+Loss = Annotated[float, parsed_by(units.parse_loss)]
 
 
 @cache

@@ -43,6 +43,8 @@ def parse_yaml(path: Path, text: str) -> Document:
         root = _TreeBuilder(path, text).build()
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(path, text, error) from None
+    except UnicodeDecodeError:
+        raise InputError(path, "a '!' tag has a broken %-escape; remove the tag") from None
     if root is None:
         raise InputError(path, "the file is empty, or has only comments")
     return Document(path, root, partial(find_lines, text))

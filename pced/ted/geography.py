@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 FIBRE_MICROSECONDS_PER_KM = 5
 _EARTH_RADIUS_KM = 6371.0
+_LONGEST_KM = 1e8
 _OC1_BITS_PER_SECOND = 51.84e6
 _CARRIER = re.compile(r"(OC|STM)[- ]?(\d{1,3})c?(/STM[- ]?\d+)?", re.IGNORECASE)
 
@@ -18,7 +19,7 @@ def fibre_delay(kilometres: float) -> int:
 
 def stated_length(edge: Attributes) -> float | None:
     length = _number(edge.get("dist"))
-    return length if length is not None and length >= 0 else None
+    return length if length is not None and 0 <= length < _LONGEST_KM else None
 
 
 def great_circle(one: Attributes, other: Attributes) -> float | None:

@@ -1,6 +1,7 @@
 """Graphs from other tools, restated as entries of the topology file and checked like those."""
 
 import re
+import unicodedata
 import zlib
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -177,7 +178,7 @@ class _Translation:
 
 
 def _text(value: object) -> str:
-    return "" if value is None else " ".join(str(value).split())
+    return "" if value is None else unicodedata.normalize("NFC", " ".join(str(value).split()))
 
 
 def _label(node: Attributes) -> str:

@@ -8,10 +8,9 @@ from typing import Any
 
 from pced.ted.model import Link, Node, Topology
 
-_NODE_FIELDS = tuple(field.name for field in fields(Node))
-_LINK_FIELDS = tuple(field.name for field in fields(Link))
-_node_values = attrgetter(*_NODE_FIELDS)
-_link_values = attrgetter(*_LINK_FIELDS)
+_AT = {field.name: position for position, field in enumerate(fields(Link))}
+_node_values = attrgetter(*(field.name for field in fields(Node)))
+_link_values = attrgetter(*_AT)
 _marks = attrgetter("source_address", "target_address", "source_interface", "target_interface")
 _UNMARKED = (None,) * 4
 # `Link.available` prefers the values on the right, so stale ones would hide a new one on the left.
@@ -143,12 +142,17 @@ def _merge_node(old: Node, new: Node) -> Node:
 
 
 def _merge_link(old: Link, new: Link) -> Link:
-    pairs = zip(_LINK_FIELDS, _link_values(new), strict=True)
-    later = {key: value for key, value in pairs if value is not None and _is_stated(value)}
-    values = overlay_values(dict(zip(_LINK_FIELDS, _link_values(old), strict=True)), later)
-    # These tie the link to others, which the later source may not mention.
-    values["ordinal"], values["lan"] = old.ordinal, old.lan or new.lan
-    return Link(**values)
+    earlier = _link_values(old)
+    values = [a if b is None else b for a, b in zip(earlier, _link_values(new), strict=True)]
+    values[_AT["srlgs"]] = new.srlgs or old.srlgs
+    # These two tie the link to others, which the later source may not mention.
+    values[_AT["ordinal"]] = old.ordinal
+    values[_AT["lan"]] = old.lan or new.lan
+    for key, masks in _MASKED_BY.items():
+        if getattr(new, key) is not None:
+            for mask in masks:
+                values[_AT[mask]] = getattr(new, mask)
+    return old if tuple(values) == earlier else Link(*values)
 
 
 def _is_stated(value: object) -> bool:

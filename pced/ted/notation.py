@@ -57,6 +57,9 @@ def _parse_asn(value: object) -> int:
     match = re.fullmatch(r"(?:asn?\s*)?(?:(\d{1,5})\.)?(\d{1,10})", str(value).strip().lower())
     if match:
         high, low = int(match[1] or 0), int(match[2])
+        if high and match[2] == "0" and high < 2**16:
+            # Spreadsheets and data frames write whole numbers so.
+            raise ValueError(f"{shown(value)} is ambiguous; write {high}, or {high << 16} if asdot")
         # In asdot neither half has a leading zero: `64.050` is a number with a separator.
         valid = match[1] is None or (low < 2**16 and match[2] == str(low))
         if valid and 0 < (asn := (high << 16) + low) <= MAX_32_BITS:

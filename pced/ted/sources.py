@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from pced.files.document import collector_paused
 from pced.files.errors import InputError
 from pced.files.formats import Content, read_content
 from pced.files.packets import is_capture
@@ -50,6 +51,7 @@ def load_sources(sources: Sequence[Source]) -> Topology:
     return _with_gaps_noted(merged)
 
 
+@collector_paused()
 def _read(source: Source, elsewhere: Elsewhere | None) -> Topology:
     if source.is_capture or is_capture(source.path):
         from pced.ted.capture import read_capture  # scapy is slow to import
@@ -58,6 +60,7 @@ def _read(source: Source, elsewhere: Elsewhere | None) -> Topology:
     return _interpret(read_content(source.path), elsewhere)
 
 
+@collector_paused()
 def _interpret(content: Content, elsewhere: Elsewhere | None) -> Topology:
     if content.is_graph:
         return topology_from_graph(content.document)

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from pydantic import AfterValidator, Field, PlainValidator
+from pydantic import AfterValidator, Field
 
 from pced.files.schema import (
     Bandwidth,
@@ -15,6 +15,7 @@ from pced.files.schema import (
     Section,
     Text,
     integer,
+    parsed_by,
 )
 from pced.ted.model import MAX_LABEL, PRIORITIES, Domain
 from pced.ted.notation import (
@@ -35,7 +36,7 @@ def _for_each_priority(values: tuple[float, ...]) -> tuple[float, ...]:
     return values * (PRIORITIES // len(values))
 
 
-_Area = Annotated[str, PlainValidator(parse_area)]
+_Area = Annotated[str, parsed_by(parse_area)]
 _Label = Annotated[int, integer(0, MAX_LABEL)]
 _Word = Annotated[int, integer(0, MAX_32_BITS)]
 
@@ -43,20 +44,20 @@ _Word = Annotated[int, integer(0, MAX_32_BITS)]
 class NodeEntry(Section):
     id: Ipv4
     name: Text | None = None
-    domain: Many[Annotated[Domain, PlainValidator(parse_domain)]] = ()
+    domain: Many[Annotated[Domain, parsed_by(parse_domain)]] = ()
     area_border: Flag = False
     addresses: Many[Ipv4] = ()
     prefixes: Many[Prefix] = ()
     sid: _Label | None = None
-    srgb: Many[Annotated[range, PlainValidator(parse_label_range)]] = ()
+    srgb: Many[Annotated[range, parsed_by(parse_label_range)]] = ()
     msd: Annotated[int, integer(0, 255)] | None = None
 
 
 class LinkValues(Section):
     """What may differ between the directions of a link. The names are those of `Link`."""
 
-    igp_metric: Annotated[int, PlainValidator(parse_igp_metric)] | None = None
-    te_metric: Annotated[int, PlainValidator(parse_te_metric)] | None = None
+    igp_metric: Annotated[int, parsed_by(parse_igp_metric)] | None = None
+    te_metric: Annotated[int, parsed_by(parse_te_metric)] | None = None
     delay: Delay | None = None
     jitter: Delay | None = None
     loss: Loss | None = None
