@@ -78,6 +78,7 @@ class PathRequest:
     waypoints: tuple[Waypoint, ...] = ()
     last_leg_exclusions: tuple[Exclusion, ...] = ()  # after the last waypoint
     domains: tuple[Domain, ...] = ()  # forces the domain sequence
+    loose_domains: frozenset[Domain] = frozenset()  # those that may be reached through others
     bidirectional: bool = False
     segment_routing: bool = False  # the MSD is the bound on `Metric.LABELS`
     # For a reoptimisation: the LSP may reuse what it holds.

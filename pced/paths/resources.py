@@ -67,7 +67,8 @@ def excluded_links(ted: Ted, exclusion: Exclusion) -> set[int]:
         case Domain() as domain:
             return _links_in(ted, domain)
         case Link() as link:
-            same = [i for i in ted.outgoing.get(link.source, ()) if _is_same(ted.links[i], link)]
+            leaving = ted.outgoing.get(link.source, ())
+            same = [index for index in leaving if ted.links[index].identity == link.identity]
             return {i for index in same for i in (index, ted.reverse[index]) if i is not None}
         case IPv4Network() | Interface() as place:
             if exclusion.scope is Scope.NODE:
@@ -121,13 +122,3 @@ def _links_in(ted: Ted, domain: Domain) -> set[int]:
     if domain.area is not None and ted.domain is not None and domain.asn == ted.domain.asn:
         links.update(index for index, link in enumerate(ted.links) if link.area == domain.area)
     return links
-
-
-def _is_same(link: Link, other: Link) -> bool:
-    """Whether two snapshots' links are one, whatever became of its metrics."""
-    return (link.target, link.source_address, link.source_interface, link.ordinal) == (
-        other.target,
-        other.source_address,
-        other.source_interface,
-        other.ordinal,
-    )

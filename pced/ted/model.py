@@ -86,6 +86,11 @@ class Link:
     adj_sid: int | None = None  # a label
 
     @property
+    def identity(self) -> tuple[str, str, str | None, int | None, int]:
+        """What stays the same from one snapshot to the next, whatever the metrics do."""
+        return self.source, self.target, self.source_address, self.source_interface, self.ordinal
+
+    @property
     def igp_cost(self) -> int:
         return DEFAULT_IGP_METRIC if self.igp_metric is None else self.igp_metric
 

@@ -23,7 +23,12 @@ class Ted:
         known = {node.id: node for node in topology.nodes}
         self.local = frozenset(node.id for node in known.values() if self._is_local(node))
         self.links = tuple(link for link in topology.links if self._sees(link, known))
-        seen = self.local.union(*((link.source, link.target) for link in self.links))
+        self.border_links = tuple(
+            link
+            for link in self.links
+            if link.source not in self.local or link.target not in self.local
+        )
+        seen = self.local.union(*((link.source, link.target) for link in self.border_links))
         self.nodes: Mapping[str, Node] = {
             id: node if id in self.local else replace(node, prefixes=())
             for id, node in known.items()
@@ -80,28 +85,29 @@ class Ted:
         record = self.nodes[node]
         return node in self.local and (record.area_border or len(record.domains) > 1)
 
-    def entries_from(self, neighbour: Domain) -> set[str]:
+    def entries_from(self, neighbour: Domain) -> frozenset[str]:
         """The local routers at which a path from a neighbouring domain can arrive.
 
         A link in either direction counts, since an IGP only floods the one that leaves.
         """
-        entries = self._shared_with(neighbour)
-        for link in self.links:
-            for near, far in (link.source, link.target), (link.target, link.source):
-                if far not in self.local and self.belongs_to(far, neighbour):
-                    entries.add(near)
-        return entries
+        return self._shared_with(neighbour) | {
+            near
+            for link in self.border_links
+            for near, far in [(link.source, link.target), (link.target, link.source)]
+            if far not in self.local and self.belongs_to(far, neighbour)
+        }
 
-    def exits_to(self, neighbour: Domain) -> set[str]:
+    def exits_to(self, neighbour: Domain) -> frozenset[str]:
         """The routers of a neighbouring domain at which a path from this one can arrive."""
         return self._shared_with(neighbour) | {
             link.target
-            for link in self.links
+            for link in self.border_links
             if link.target not in self.local and self.belongs_to(link.target, neighbour)
         }
 
-    def _shared_with(self, neighbour: Domain) -> set[str]:
-        return {id for id in self.local if self.is_shared(id) and self.belongs_to(id, neighbour)}
+    def _shared_with(self, neighbour: Domain) -> frozenset[str]:
+        shared = self.derived("shared", lambda: list(filter(self.is_shared, self.local)))
+        return frozenset(id for id in shared if self.belongs_to(id, neighbour))
 
     def _is_local(self, node: Node) -> bool:
         if self.domain is None or not node.domains:

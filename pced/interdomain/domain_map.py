@@ -1,0 +1,50 @@
+"""The graph of domains, put together from their advertisements."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from ipaddress import IPv4Network
+
+from pced.ted.model import Domain
+from pced.ted.prefixes import PrefixTable
+
+
+@dataclass(frozen=True, slots=True)
+class Summary:
+    """All that a domain tells the others about itself."""
+
+    domain: Domain
+    prefixes: tuple[IPv4Network, ...] = ()
+    neighbours: frozenset[Domain] = frozenset()  # those that a path can go on to
+    silent: frozenset[Domain] = frozenset()  # the neighbours whose PCE is not connected
+
+
+class DomainMap:
+    def __init__(self, summaries: Iterable[Summary]) -> None:
+        """Several summaries of one domain, one from each of its PCEs, add up."""
+        self.summaries = tuple(summaries)
+        neighbours: dict[Domain, dict[Domain, bool]] = {}
+        for summary in self.summaries:
+            connected = neighbours.setdefault(summary.domain, {})
+            for other in summary.neighbours:
+                connected[other] = connected.get(other, False) or other not in summary.silent
+        # For each domain and each of its neighbours: whether their PCEs are connected.
+        self.neighbours: Mapping[Domain, Mapping[Domain, bool]] = neighbours
+        self._prefixes = PrefixTable(
+            (prefix, summary.domain) for summary in self.summaries for prefix in summary.prefixes
+        )
+
+    def locate(self, address: str) -> tuple[int, Sequence[Domain]]:
+        """The domains with the best prefix for an address, and the length of that prefix."""
+        return self._prefixes.longest_match(address)
+
+    def resolve(self, neighbour: Domain) -> list[Domain]:
+        """The advertised domains that a neighbour stands for: a bare AS may be several areas."""
+        if neighbour in self.neighbours:
+            return [neighbour]
+        return [known for known in self.neighbours if known.overlaps(neighbour)] or [neighbour]
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether every domain that is named as a neighbour has been heard from."""
+        named = {other for others in self.neighbours.values() for other in others}
+        return all(self.resolve(other)[0] in self.neighbours for other in named)

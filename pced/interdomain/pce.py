@@ -1,0 +1,106 @@
+"""Everything that a PCE can be asked, whatever carries the question."""
+
+from collections.abc import Sequence
+
+from pced.interdomain import brpc, disclosure
+from pced.interdomain.context import Context
+from pced.interdomain.keys import KeysExhausted
+from pced.interdomain.sequence import choose_sequence
+from pced.interdomain.wishes import with_wishes
+from pced.paths.disjoint import find_synchronised
+from pced.paths.find import find_path, find_paths
+from pced.paths.path import AddressHop, Cause, NoPath, Outcome, Path, PathKey, Reason
+from pced.paths.problem import Problem
+from pced.paths.request import PathRequest, SyncGroup
+from pced.ted.model import Domain
+
+
+class Unsupported(Exception):
+    """The request is valid, but this PCE cannot do what it asks."""
+
+
+async def compute(request: PathRequest, context: Context) -> Outcome:
+    """The best path for a router of this domain."""
+    if not context.ted.locate(request.source)[1]:
+        return _unknown_source(request, context)
+    try:
+        return await with_wishes([request], lambda firm: _compute(firm[0], context))
+    except disclosure.UnknownKey:
+        return NoPath.because(Reason.UNKNOWN_KEY, domain=context.domain)
+
+
+async def compute_tree(
+    request: PathRequest, upstream: Domain, context: Context
+) -> list[Path] | NoPath:
+    """The tree that a neighbouring PCE asks for."""
+    try:
+        return await with_wishes([request], lambda firm: brpc.tree(firm[0], upstream, context))
+    except disclosure.UnknownKey:
+        return NoPath.because(Reason.UNKNOWN_KEY, domain=context.domain)
+    except KeysExhausted:
+        return NoPath.because(Reason.UNAVAILABLE, domain=context.domain)
+
+
+async def compute_together(
+    requests: Sequence[PathRequest], groups: Sequence[SyncGroup], context: Context
+) -> Sequence[Outcome]:
+    """Synchronised requests. Inside the domain they succeed or fail as one."""
+    sequences = (choose_sequence(request, context) for request in requests)
+    if any(not isinstance(sequence, NoPath) and len(sequence) > 1 for sequence in sequences):
+        if any(group.diversity for group in groups):
+            raise Unsupported("diverse paths across domains")
+        return [await compute(request, context) for request in requests]
+
+    async def attempt(firm: Sequence[PathRequest]) -> list[Path] | NoPath:
+        own = [disclosure.for_own_search(request, context) for request in firm]
+        return await context.run(lambda budget: find_synchronised(context.ted, own, groups, budget))
+
+    try:
+        found = await with_wishes(requests, attempt)
+    except disclosure.UnknownKey:
+        found = NoPath.because(Reason.UNKNOWN_KEY, domain=context.domain)
+    return [found] * len(requests) if isinstance(found, NoPath) else found
+
+
+def expand(key: PathKey, asker: str, context: Context) -> Outcome:
+    """The hops behind a key, for the router at which they begin and for nobody else."""
+    links = context.keys.links(key)
+    if links is None or context.ted.owner(asker) != links[0].source:
+        return NoPath.because(Reason.UNKNOWN_KEY, domain=context.domain)
+    hops = tuple(map(AddressHop.across, links))
+    return Path(links[0].source, hops, metrics={}, links=links, domains=(context.domain,))
+
+
+async def _compute(request: PathRequest, context: Context) -> Outcome:
+    sequence = choose_sequence(request, context)
+    if isinstance(sequence, NoPath):
+        return await _to_the_border(request, context) or sequence
+    if len(sequence) > 1:
+        return await brpc.path(request, sequence, context)
+    request = disclosure.for_own_search(request, context)
+    return await context.run(lambda budget: find_path(context.ted, request, budget))
+
+
+async def _to_the_border(request: PathRequest, context: Context) -> Outcome | None:
+    """The far end of a border link is within reach even if its domain has no PCE."""
+    ted = context.ted
+    far_end = ted.owner(request.destination)
+    if far_end is None or far_end in ted.local or request.domains:
+        return None
+    if any(ted.belongs_to(far_end, peer) for peer in context.map.neighbours[context.domain]):
+        return None
+    end = Path(far_end, domains=ted.nodes[far_end].domains[:1])
+    request = disclosure.for_own_search(request, context)
+    problem = Problem(ted, request, frozenset(ted.locate(request.source)[1]), [end])
+    found = await context.run(lambda budget: find_paths(problem, budget))
+    return found if isinstance(found, NoPath) else found[0]
+
+
+def _unknown_source(request: PathRequest, context: Context) -> NoPath:
+    sequence = choose_sequence(request, context)
+    causes: set[Cause] = {Reason.UNKNOWN_SOURCE}
+    if isinstance(sequence, NoPath):
+        causes |= sequence.causes & {Reason.UNKNOWN_DESTINATION}
+    elif len(sequence) == 1 and not context.ted.locate(request.destination)[1]:
+        causes.add(Reason.UNKNOWN_DESTINATION)
+    return NoPath(frozenset(causes), context.domain)

@@ -1,0 +1,134 @@
+"""Chooses the sequence of domains: the shortest on the map that does what the request says."""
+
+import math
+from collections.abc import Collection, Sequence
+from ipaddress import IPv4Network
+from itertools import pairwise
+from typing import NamedTuple, TypeAlias
+
+from pced.interdomain.context import Context
+from pced.interdomain.domain_map import DomainMap
+from pced.paths import kernel
+from pced.paths.budget import Budget
+from pced.paths.kernel import Arc, Label
+from pced.paths.path import Interface, NoPath, Reason
+from pced.paths.request import PathRequest
+from pced.ted.model import Domain
+
+
+class _Stop(NamedTuple):
+    domains: Collection[Domain]  # any of them
+    loose: bool
+
+    def is_at(self, domain: Domain) -> bool:
+        return any(domain.overlaps(own) for own in self.domains)
+
+
+_State: TypeAlias = tuple[Domain, int]  # a domain, and how many stops have been reached
+
+
+def domains_of(address: str, context: Context) -> Sequence[Domain]:
+    """The domains that an address is in, by the longest prefix that anyone has for it."""
+    ted = context.ted
+    if (owner := ted.owner(address)) is not None:
+        if owner in ted.local:
+            return [context.domain]
+        # The far end of a border link. The map may know its area too.
+        known = ted.nodes[owner].domains
+        exact = [d for d in context.map.locate(owner)[1] if any(map(d.overlaps, known))]
+        return exact or known
+    own_length, routers = ted.locate(address)
+    length, domains = context.map.locate(address)
+    return [context.domain] if routers and own_length >= length else domains
+
+
+def excluded_domains(request: PathRequest) -> list[Domain]:
+    return [e.resource for e in request.all_exclusions() if isinstance(e.resource, Domain)]
+
+
+def is_excluded(domain: Domain, excluded: Collection[Domain]) -> bool:
+    return domain in excluded or Domain(domain.asn) in excluded
+
+
+def choose_sequence(
+    request: PathRequest, context: Context, behind: Sequence[Domain] = ()
+) -> tuple[Domain, ...] | NoPath:
+    """From this domain to the destination's. `behind` are those that a request has come by."""
+    here = context.domain
+    destinations = domains_of(request.destination, context)
+    if not request.domains and not request.waypoints and here in destinations:
+        return (here,)
+    stops = _stops(request, context)
+    excluded = excluded_domains(request)
+
+    def shortest(avoid: Collection[Domain], connected: bool) -> tuple[Domain, ...] | None:
+        last = _Stop(destinations, loose=True)
+        return _shortest(context.map, here, [*stops, last], [*avoid, *behind], connected)
+
+    if found := shortest(excluded, connected=True):
+        return found
+    if request.domains and not request.loose_domains:
+        # The map may lack PCEs that do not flood, so let each PCE on the way have its say.
+        own = request.domains[0].overlaps(here)
+        return (here, *request.domains[own:])
+    if not destinations:
+        causes = [Reason.UNKNOWN_DESTINATION]
+        if not context.map.is_complete and not all(context.map.neighbours[here].values()):
+            causes.append(Reason.CHAIN_BROKEN)  # it may be behind a peer that never spoke
+    elif shortest(excluded, connected=False):
+        causes = [Reason.CHAIN_BROKEN]
+    elif shortest((), connected=False):
+        causes = [Reason.EXCLUSIONS]
+    else:
+        causes = [Reason.DOMAIN_SEQUENCE if request.domains else Reason.DISCONNECTED]
+    return NoPath.because(*causes, domain=here)
+
+
+def crosses_a_border_twice(sequence: Sequence[Domain]) -> bool:
+    """Such a sequence is refused: a PCE finds its place in one by who is asking."""
+    crossings = list(pairwise(sequence))
+    return len(set(crossings)) < len(crossings)
+
+
+def _stops(request: PathRequest, context: Context) -> list[_Stop]:
+    if request.domains:
+        return [_Stop([domain], domain in request.loose_domains) for domain in request.domains]
+    addresses = (_an_address(waypoint.place) for waypoint in request.waypoints)
+    located = (domains_of(address, context) for address in addresses)
+    return [_Stop(domains, loose=True) for domains in located if domains]
+
+
+def _an_address(place: IPv4Network | Interface) -> str:
+    return place.router if isinstance(place, Interface) else str(place.network_address)
+
+
+def _shortest(
+    domains: DomainMap,
+    start: Domain,
+    stops: Sequence[_Stop],
+    avoid: Collection[Domain],
+    connected: bool,
+) -> tuple[Domain, ...] | None:
+    def arrive(domain: Domain, reached: int) -> _State:
+        while reached < len(stops) and stops[reached].is_at(domain):
+            reached += 1
+        return domain, reached
+
+    def arcs(state: _State) -> list[Arc[_State, Domain]]:
+        domain, reached = state
+        # Before a strict stop, only the other areas of the AS at hand may come.
+        within = stops[reached - 1] if reached else _Stop([Domain(start.asn)], loose=False)
+        return [
+            (arrive(other, reached), (1,), 0, other)
+            for neighbour, is_up in sorted(domains.neighbours.get(domain, {}).items(), key=str)
+            if is_up or not connected
+            for other in domains.resolve(neighbour)
+            if not is_excluded(other, avoid)
+            and (stops[reached].loose or stops[reached].is_at(other) or within.is_at(other))
+        ]
+
+    seed: Label[_State, Domain] = Label(arrive(start, 0), (0,))
+    for label in kernel.search([seed], arcs, (math.inf,), Budget()):
+        if label.state[1] == len(stops):
+            return (start, *reversed(label.unwind()[0]))
+    return None
