@@ -62,9 +62,13 @@ def _config_report(config: Config) -> Report:
 
 def _topology_report(kind: str, topology: Topology) -> Report:
     domains = sorted({domain for node in topology.nodes for domain in node.domains}, key=str)
-    # Only where every node has a domain is it known which routers belong together.
-    whole_network = all(node.domains for node in topology.nodes)
-    views = [Ted(topology, domain) for domain in domains] if whole_network else [Ted(topology)]
+    if all(node.domains for node in topology.nodes):
+        views = [Ted(topology, domain) for domain in domains]
+    else:
+        # One domain's own file or capture: its border links need not have a way back.
+        senders = {link.source for link in topology.links}
+        nodes = tuple(node for node in topology.nodes if not node.domains or node.id in senders)
+        views = [Ted(Topology(nodes, topology.links))]
     return Report(
         kind,
         {

@@ -26,7 +26,9 @@ class Source:
 
 def read_topology(path: Path | str) -> Topology:
     """A topology file, GraphML, GML, node-link JSON or a capture, whichever the file is."""
-    return _with_gaps_noted(_read(Source(Path(path)), elsewhere=None))
+    if is_capture(path):
+        return _read(Source(Path(path), is_capture=True), elsewhere=None)
+    return topology_of(read_content(Path(path)))
 
 
 def topology_of(content: Content) -> Topology:
@@ -48,7 +50,8 @@ def load_sources(sources: Sequence[Source]) -> Topology:
     for source, part in reversed(list(zip(sources, parts, strict=True))):
         if source.defaults:
             merged = _with_defaults(merged, source, part)
-    return _with_gaps_noted(merged)
+    # A capture notes its own gaps.
+    return merged if all(source.is_capture for source in sources) else _with_gaps_noted(merged)
 
 
 @collector_paused()

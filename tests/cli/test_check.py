@@ -75,6 +75,11 @@ def test_a_disconnected_domain(run, file, link):
     assert "warning: AS1 is not connected" in run(file, network=NETWORK.replace("to: r2", link))
 
 
+def test_a_border_link_needs_no_way_back(run):
+    network = NETWORK.replace(", domain: 1", "").replace("to: x1", "to: x1, oneway: true")
+    assert run("net.yaml", "--json", network=network)["warnings"] == []
+
+
 def test_a_bare_topology_or_graph(run):
     report = run("net.yaml", "--json")
     assert report["kind"] == "topology"
@@ -85,7 +90,7 @@ def test_a_bare_topology_or_graph(run):
 @needs_data
 def test_a_capture(run):
     report = run(str(DATA / "frr-8.4.4" / "ospf-te.pcap"), "--json")
-    assert report["kind"] == "capture"
+    assert (report["kind"], report["warnings"]) == ("capture", [])
     assert report["summary"]["directed_links"] > 0
 
 
