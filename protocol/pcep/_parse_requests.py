@@ -17,6 +17,7 @@ _RP = int(ObjectClass.RP)
 _SVEC = int(ObjectClass.SVEC)
 _NO_RP = Fault(ErrorCode.RP_MISSING, "no RP object")
 _EVERY_CLASS = range(256)
+_OF_THE_RESPONSE = frozenset((ObjectClass.NO_PATH, ObjectClass.LSP))
 
 
 def _split(objects: list[Object]) -> tuple[list[Object], list[list[Object]], list[list[Object]]]:
@@ -144,7 +145,7 @@ def _response(run: list[Object]) -> Response:
     for item in run:
         if type(item) is Ero:
             path_runs.append([item])
-        elif path_runs and item.object_class not in (ObjectClass.NO_PATH, ObjectClass.LSP):
+        elif path_runs and item.object_class not in _OF_THE_RESPONSE:
             path_runs[-1].append(item)
         else:
             head.append(item)

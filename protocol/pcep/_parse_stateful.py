@@ -10,7 +10,7 @@ from pcep.errors import DecodeError, Fault
 from pcep.items import Initiation, Report, Update
 from pcep.messages import Message, PCInitiate, PCRpt, PCUpd
 from pcep.objects.attributes import Bandwidth, Lspa, Metric
-from pcep.objects.base import BrokenObject, Object
+from pcep.objects.base import BrokenObject, Object, OpaqueObject, class_label
 from pcep.objects.routes import Rro
 from pcep.objects.stateful import Srp
 
@@ -55,6 +55,9 @@ def _parse(
             for item in run:
                 if type(item) is BrokenObject:
                     raise DecodeError(item.fault)
+                if type(item) is OpaqueObject and item.object_class in (_SRP, _LSP):
+                    detail = f"unknown {class_label(item.object_class)} type {item.object_type}"
+                    raise DecodeError(Fault(ErrorCode.UNKNOWN_OBJECT_TYPE, detail))
             items.append(build_item(run))
         except DecodeError as error:
             srp = next((item for item in run if type(item) is Srp), None)

@@ -5,6 +5,7 @@ Each has `others`: objects that are unknown, repeated or out of place, in the or
 
 from dataclasses import KW_ONLY, dataclass, replace
 
+from pcep._quick_init import quick_init
 from pcep.objects.attributes import (
     Bandwidth,
     BandwidthUtilization,
@@ -50,6 +51,7 @@ class SvecGroup:
     others: tuple[Object, ...] = ()
 
 
+@quick_init
 @dataclass(frozen=True, slots=True)
 class Request(Attributes):
     """A decoded one has `end_points`, unless `rp.path_key` is set: then it has `path_key`."""
@@ -64,11 +66,13 @@ class Request(Attributes):
     load_balancing: LoadBalancing | None = None
 
 
+@quick_init
 @dataclass(frozen=True, slots=True)
 class Path(Attributes):
     ero: Ero
 
 
+@quick_init
 @dataclass(frozen=True, slots=True)
 class Response(Attributes):
     """Its own attributes are those before the first path, such as the unmet constraints."""
@@ -80,6 +84,7 @@ class Response(Attributes):
     lsp: Lsp | None = None
 
 
+@quick_init
 @dataclass(frozen=True, slots=True)
 class Report(Attributes):
     """The state of an LSP. The inherited attributes are the intended ones."""
@@ -98,6 +103,7 @@ class Report(Attributes):
         return self.lsp.plsp_id == 0 and not self.lsp.sync
 
 
+@quick_init
 @dataclass(frozen=True, slots=True)
 class Update(Attributes):
     srp: Srp
@@ -105,6 +111,7 @@ class Update(Attributes):
     ero: Ero
 
 
+@quick_init
 @dataclass(frozen=True, slots=True)
 class Initiation(Attributes):
     """Creates an LSP or, with `srp.remove`, deletes one."""

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeVar
 
+from pcep._quick_init import quick_init
 from pcep._wire import HEADER, PACK_ERRORS, UNPACK_ERRORS, at_most
 from pcep.codes import ErrorCode, ObjectClass, code_name
 from pcep.errors import DecodeError, EncodeError, Fault, MessageTooLargeError
@@ -67,7 +68,7 @@ def register(
         _UNPACKERS[object_class << 4 | object_type] = cls._unpack  # type: ignore[attr-defined]
         for other in more_types:
             _UNPACKERS[object_class << 4 | other] = getattr(cls, f"_unpack_type_{other}")
-        return cls
+        return quick_init(cls)
 
     return add
 

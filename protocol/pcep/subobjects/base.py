@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import TypeVar
 
+from pcep._quick_init import quick_init
 from pcep._wire import PACK_ERRORS, UNPACK_ERRORS, at_most, bad_object
 from pcep.errors import EncodeError
 
@@ -102,6 +103,6 @@ def register(
     def add(cls: type[SubobjectT]) -> type[SubobjectT]:
         for family in families:
             family.add(cls, subobject_type, getattr(cls, unpack))
-        return cls
+        return quick_init(cls)
 
     return add
