@@ -1,130 +1,150 @@
 """The topology that an LSDB describes. A pure function, so the order of arrival cannot matter."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from ipaddress import IPv4Network
 from socket import inet_aton
+from typing import NamedTuple
 
 from ospfte import Lsdb
-from ospfte.codes import LOSS_UNIT, RouterLinkType
-from pced.ted.model import DEFAULT_IGP_METRIC, DEFAULT_SRGB, Domain, Link, Node, Topology
-from pced.ted.ospf_adjacencies import Pair, adjacencies
-from pced.ted.ospf_adverts import Advert, Adverts, sort_lsdb
-from pced.ted.ospf_interfaces import Interface
-from pced.ted.ospf_links import BITS_PER_BYTE, inter_as_links, lan_links, pair_links
+from ospfte.codes import RouterLinkType
+from pced.ted import ospf_notes
+from pced.ted.memo import Memo
+from pced.ted.model import Domain, Link, Node, Topology
+from pced.ted.ospf_adjacencies import Ends, Lan, lans, neighbours, pair_up
+from pced.ted.ospf_adverts import Advert, Router, read_router
+from pced.ted.ospf_interfaces import interfaces
+from pced.ted.ospf_links import inter_as_links, lan_links, pair_links
 from pced.ted.ospf_nodes import ospf_nodes
 
-_FRR_DEFAULT_BANDWIDTH = 176258176.0 * BITS_PER_BYTE
-_FRR_LARGEST_LOSS = 50.5 * LOSS_UNIT  # 50 whole percent, read in the standard's unit
 _ROUTERS_NAMED = 5
 
 
 def topology_from_lsdb(lsdb: Lsdb) -> Topology:
-    warnings: list[str] = []
-    adverts = sort_lsdb(lsdb, warnings)
-    nodes = ospf_nodes(adverts, warnings)
-    links: list[Link] = []
-    all_pairs: list[Pair] = []
-    ends: list[Interface] = []
-    for area, routers in _by_area(adverts):
-        pairs, lans = adjacencies(routers)
-        all_pairs += pairs
-        for pair in pairs:
-            links += pair_links(pair, area, nodes)
-            ends += pair.one, pair.other
-        for lan in lans:
-            links += lan_links(lan, area, nodes)
-            ends += lan.members
+    return TopologyBuilder(lsdb).build()
+
+
+class _Part(NamedTuple):
+    links: list[Link]
+    notes: list[str]
+
+
+class TopologyBuilder:
+    """For an LSDB that keeps changing: works out again only what a change touches."""
+
+    def __init__(self, lsdb: Lsdb) -> None:
+        self._lsdb = lsdb
+        self._memo = Memo()
+
+    def build(self) -> Topology:
+        warnings: list[str] = []
+        routers = self._routers(warnings)
+        nodes = ospf_nodes(routers, self._memo, warnings)
+        parts: list[_Part] = []
+        for area, members in _by_area(routers.values()):
+            parts += self._area_parts(area, members, nodes)
+            warnings += self._missing_routers(area, members)
+        parts += _border_parts(routers, nodes, warnings)
+        self._memo.end_round()
+
+        notes = Counter(note for part in parts for note in part.notes)
+        notes.update(ospf_notes.about_nodes(nodes.values()))
+        return Topology(
+            nodes=tuple(nodes.values()),
+            links=tuple([link for part in parts for link in part.links]),
+            notes=tuple(f"{count} {note}" for note, count in sorted(notes.items())),
+            warnings=tuple(warnings),
+        )
+
+    def _routers(self, warnings: list[str]) -> dict[str, Router]:
+        generations = self._lsdb.routers()
+        routers = {}
+        for id in sorted(generations, key=inet_aton):
+            router = self._memo(_router_at, self._lsdb, id, generations[id])
+            warnings += router.problems
+            # A router heard only AS-wide is in an area that this LSDB does not cover.
+            if any(router.areas):
+                routers[id] = router
+        return routers
+
+    def _area_parts(self, area: str, members: list[Router], nodes: dict[str, Node]) -> list[_Part]:
+        """Adds the prefix of each LAN to its routers in `nodes`."""
+        memo = self._memo
+        ends = {router.id: memo(interfaces, router, router.areas[area]) for router in members}
+        parts = [memo(_neighbour_part, area, near, far) for near, far in neighbours(ends)]
+        for lan in lans(ends):
+            parts.append(memo(_lan_part, area, lan))
             for member in lan.members:
-                node = nodes[member.router]
-                if lan.prefix not in node.prefixes:
-                    nodes[node.id] = replace(node, prefixes=(*node.prefixes, lan.prefix))
-        warnings += _missing_routers(area, routers)
-    links += _border_links(adverts, nodes, warnings)
-    notes = _notes(nodes.values(), links, all_pairs, ends)
-    return Topology(tuple(nodes.values()), tuple(links), notes, tuple(warnings))
+                nodes[member.router.id] = _with_prefix(nodes[member.router.id], lan.prefix)
+        return parts
+
+    def _missing_routers(self, area: str, members: list[Router]) -> list[str]:
+        named = {router.id for router in members}
+        named.update(*(self._memo(_routers_named, router.areas[area]) for router in members))
+        present = {router.id for router in members if router.areas[area].router}
+        missing = sorted(named - present, key=inet_aton)
+        if not missing:
+            return []
+        listing = ", ".join(missing[:_ROUTERS_NAMED])
+        if len(missing) > _ROUTERS_NAMED:
+            listing += f" and {len(missing) - _ROUTERS_NAMED} more"
+        return [f"area {area} has no Router-LSA of {listing}: their links are left out"]
 
 
-def _by_area(adverts: Adverts) -> list[tuple[str, dict[str, Advert]]]:
-    by_area: defaultdict[str, dict[str, Advert]] = defaultdict(dict)
-    for router, areas in adverts.items():
-        for area, advert in areas.items():
-            if area is not None:
-                by_area[area][router] = advert
+def _router_at(lsdb: Lsdb, id: str, _generation: int) -> Router:
+    """The generation makes this a pure function of its arguments."""
+    return read_router(lsdb, id)
+
+
+def _by_area(routers: Iterable[Router]) -> list[tuple[str, list[Router]]]:
+    by_area: defaultdict[str, list[Router]] = defaultdict(list)
+    for router in routers:
+        for area in filter(None, router.areas):
+            by_area[area].append(router)
     return sorted(by_area.items())
 
 
-def _border_links(adverts: Adverts, nodes: dict[str, Node], warnings: list[str]) -> Iterator[Link]:
-    """Adds the routers at their far ends to `nodes`."""
-    for router, areas in adverts.items():
+def _routers_named(advert: Advert) -> set[str]:
+    links = advert.router.links if advert.router else ()
+    named = {link.link_id for link in links if link.link_type == RouterLinkType.POINT_TO_POINT}
+    return named.union(*(network.routers for network in advert.networks.values()))
+
+
+def _with_prefix(node: Node, prefix: IPv4Network) -> Node:
+    return node if prefix in node.prefixes else replace(node, prefixes=(*node.prefixes, prefix))
+
+
+def _neighbour_part(area: str, near: Ends, far: Ends) -> _Part:
+    pairs = list(pair_up(near, far))
+    links = [link for pair in pairs for link in pair_links(pair, area)]
+    return _Part(links, [*ospf_notes.about_pairs(pairs), *ospf_notes.about_links(links)])
+
+
+def _lan_part(area: str, lan: Lan) -> _Part:
+    links = list(lan_links(lan, area))
+    return _Part(links, [*ospf_notes.about_interfaces(lan.members), *ospf_notes.about_links(links)])
+
+
+def _border_parts(
+    routers: Mapping[str, Router], nodes: dict[str, Node], warnings: list[str]
+) -> Iterator[_Part]:
+    """Adds the routers at the far ends to `nodes`."""
+    for id, router in routers.items():
         usable = []
-        for area, advert in areas.items():
+        for area, advert in router.areas.items():
             for te in advert.inter_as_links:
-                if not te.remote_as or te.remote_asbr in (None, router, "0.0.0.0"):
+                if not te.remote_as or te.remote_asbr is None or te.remote_asbr == "0.0.0.0":
                     problem = "it lacks the far end's AS number or IPv4 router ID"
-                elif te.remote_asbr in adverts:
+                elif te.remote_asbr in routers:
                     problem = f"{te.remote_asbr} is a router of this AS"
                 else:
-                    far = Node(str(te.remote_asbr), domains=(Domain(te.remote_as),))
+                    far = Node(te.remote_asbr, domains=(Domain(te.remote_as),))
                     if nodes.setdefault(far.id, far) == far:
                         usable.append((area, te))
                         continue
                     problem = f"{far.id} is also said to be in {nodes[far.id].domains[0]}"
-                warnings.append(f"skipped an inter-AS link of {router}: {problem}")
+                warnings.append(f"skipped an inter-AS link of {id}: {problem}")
         if usable:
-            yield from inter_as_links(router, usable)
-
-
-def _missing_routers(area: str, routers: dict[str, Advert]) -> list[str]:
-    present = {id: advert.router for id, advert in routers.items() if advert.router}
-    named = set(routers)
-    for id, router in present.items():
-        named.update(
-            [
-                link.link_id
-                for link in router.links
-                if link.link_type == RouterLinkType.POINT_TO_POINT
-            ]
-        )
-        named.update(*(network.routers for network in routers[id].networks.values()))
-    missing = sorted(named - present.keys(), key=inet_aton)
-    if not missing:
-        return []
-    listing = ", ".join(missing[:_ROUTERS_NAMED])
-    if len(missing) > _ROUTERS_NAMED:
-        listing += f" and {len(missing) - _ROUTERS_NAMED} more"
-    return [f"area {area} has no Router-LSA of {listing}: their links are left out"]
-
-
-def _notes(
-    nodes: Iterable[Node], links: list[Link], pairs: list[Pair], ends: list[Interface]
-) -> tuple[str, ...]:
-    srgb = DEFAULT_SRGB[0]
-    counts = {
-        "interface(s) without a TE LSA: kept for the IGP, with no reservable bandwidth": sum(
-            end.te is None for end in ends
-        ),
-        "link(s) without a TE metric: the IGP metric is used": sum(
-            link.te_metric is None for link in links
-        ),
-        f"inter-AS link(s): OSPF gives them no IGP metric, so it is {DEFAULT_IGP_METRIC}": sum(
-            link.igp_metric is None for link in links
-        ),
-        "link(s) with a TE LSA that states no bandwidth: taken as unlimited": sum(
-            link.unreserved is link.reservable is link.bandwidth is None for link in links
-        ),
-        "link(s) without a delay: counted as 0": sum(link.delay is None for link in links),
-        "link(s) with FRR's default of 1.41 Gbit/s unreserved: set max-rsv-bw and unrsv-bw": sum(
-            _FRR_DEFAULT_BANDWIDTH in (link.unreserved or ()) for link in links
-        ),
-        "link(s) with a loss of 0.00015% or less: from FRR 8.4, that is whole percent misread": sum(
-            0 < (link.loss or 0) < _FRR_LARGEST_LOSS for link in links
-        ),
-        "parallel link(s) whose ends cannot be matched: paired in the order listed": sum(
-            pair.ordinal is not None for pair in pairs
-        ),
-        f"router(s) with a node SID and no SRGB: {srgb[0]}-{srgb[-1]} is assumed": sum(
-            node.sid is not None and node.srgb is None for node in nodes
-        ),
-    }
-    return tuple(f"{count} {note}" for note, count in counts.items() if count)
+            links = list(inter_as_links(id, usable))
+            yield _Part(links, list(ospf_notes.about_links(links)))

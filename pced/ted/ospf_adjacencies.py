@@ -5,9 +5,7 @@ from collections.abc import Iterator, Mapping
 from ipaddress import IPv4Address, IPv4Network
 from typing import NamedTuple
 
-from ospfte.codes import RouterLinkType
-from pced.ted.ospf_adverts import Advert
-from pced.ted.ospf_interfaces import Interface, interfaces
+from pced.ted.ospf_interfaces import Interface, Interfaces
 
 
 class Pair(NamedTuple):
@@ -20,29 +18,38 @@ class Pair(NamedTuple):
 class Lan(NamedTuple):
     prefix: IPv4Network
     designated: str  # the designated router's address
-    members: list[Interface]
+    members: tuple[Interface, ...]
 
 
-def adjacencies(area: Mapping[str, Advert]) -> tuple[list[Pair], list[Lan]]:
-    towards: defaultdict[tuple[str, str], list[Interface]] = defaultdict(list)
-    on_lan: defaultdict[str, list[Interface]] = defaultdict(list)
-    for router, advert in area.items():
-        for end in interfaces(router, advert):
-            if end.entry.link_type == RouterLinkType.TRANSIT:
-                on_lan[end.entry.link_id].append(end)
-            else:
-                towards[router, end.entry.link_id].append(end)
-    pairs = [
-        pair
-        for (router, neighbour), ends in towards.items()
-        if router < neighbour and (neighbour, router) in towards
-        for pair in _pair_up(ends, towards[neighbour, router])
-    ]
-    return pairs, list(_lans(area, on_lan))
+Ends = tuple[Interface, ...]
 
 
-def _pair_up(ours: list[Interface], theirs: list[Interface]) -> Iterator[Pair]:
-    ours, theirs = list(ours), list(theirs)
+def neighbours(area: Mapping[str, Interfaces]) -> Iterator[tuple[Ends, Ends]]:
+    """For each two routers that list each other, their interfaces towards each other."""
+    for router, own in area.items():
+        for neighbour, ours in own.by_neighbour.items():
+            far = area.get(neighbour) if router < neighbour else None
+            if far and router in far.by_neighbour:
+                yield ours, far.by_neighbour[router]
+
+
+def lans(area: Mapping[str, Interfaces]) -> Iterator[Lan]:
+    by_designated: defaultdict[str, list[Interface]] = defaultdict(list)
+    for own in area.values():
+        for end in own.on_lans:
+            by_designated[end.entry.link_id].append(end)
+    for designated, ends in by_designated.items():
+        # Another router may have left a Network-LSA behind under the same address.
+        networks = (end.advert.networks for end in ends if end.address == designated)
+        if network := next((found[designated] for found in networks if designated in found), None):
+            listed = set(network.routers)
+            members = tuple(end for end in ends if end.router.id in listed)
+            yield Lan(network.prefix, designated, members)
+
+
+def pair_up(near: Ends, far: Ends) -> Iterator[Pair]:
+    """Sorts the interfaces between two routers into links."""
+    ours, theirs = list(near), list(far)
     for evidence in _name_each_other, _share_subnet:
         for one in list(ours):
             matches = [other for other in theirs if evidence(one, other)]
@@ -91,13 +98,3 @@ def _differ(one: Interface, other: Interface) -> bool:
     if _names(one, other) is False or _names(other, one) is False:
         return True
     return _covers(one, other) is False and _covers(other, one) is False
-
-
-def _lans(area: Mapping[str, Advert], on_lan: Mapping[str, list[Interface]]) -> Iterator[Lan]:
-    for designated, ends in on_lan.items():
-        # Another router may have left a Network-LSA behind under the same address.
-        networks = (area[end.router].networks for end in ends if end.address == designated)
-        network = next((found[designated] for found in networks if designated in found), None)
-        if network:
-            listed = set(network.routers)
-            yield Lan(network.prefix, designated, [end for end in ends if end.router in listed])

@@ -1,8 +1,10 @@
-"""An LSDB sorted by router, in an order that does not depend on when its LSAs arrived."""
+"""What one router's LSAs say, in an order that does not depend on when they arrived.
+
+These objects compare by identity: a new one stands for a change in the router's LSAs.
+"""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from socket import inet_aton
 
 from ospfte import (
     ExtendedLink,
@@ -22,7 +24,7 @@ from ospfte import (
 from ospfte.codes import LsType
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Advert:
     """What one router says in one area, or to the whole AS. Lower opaque IDs come first."""
 
@@ -55,29 +57,24 @@ class Advert:
             self.inter_as_links += body.links
 
 
-# By router, then by area. A router's AS-wide advert is under None, after its areas.
-Adverts = dict[str, dict[str | None, Advert]]
+@dataclass(slots=True, eq=False)
+class Router:
+    id: str
+    areas: dict[str | None, Advert]  # the AS-wide advert is under None, after the areas
+    srgb: tuple[range, ...] | None
+    problems: list[str]
 
 
-def sort_lsdb(lsdb: Lsdb, warnings: list[str]) -> Adverts:
-    by_router: defaultdict[str, list[tuple[LsaKey, Lsa]]] = defaultdict(list)
-    for entry in lsdb.live():
-        key, lsa = entry
-        if (lsa.body or lsa.problem) and key.ls_type != LsType.LINK_OPAQUE:
-            by_router[key.advertising_router].append(entry)
-
-    adverts: Adverts = {}
-    for router in sorted(by_router, key=inet_aton):
-        areas: defaultdict[str | None, Advert] = defaultdict(Advert)
-        for key, lsa in sorted(by_router[router], key=_precedence):
-            if lsa.problem:
-                warnings.append(f"skipped {lsa.header}: {lsa.problem}")
-            else:
-                areas[key.area].add(lsa)
-        # A router heard only AS-wide is in an area that this LSDB does not cover.
-        if any(areas):
-            adverts[router] = dict(areas)
-    return adverts
+def read_router(lsdb: Lsdb, id: str) -> Router:
+    areas: defaultdict[str | None, Advert] = defaultdict(Advert)
+    problems = []
+    for key, lsa in sorted(lsdb.live(id), key=_precedence):
+        if lsa.problem:
+            problems.append(f"skipped {lsa.header}: {lsa.problem}")
+        elif lsa.body and key.ls_type != LsType.LINK_OPAQUE:
+            areas[key.area].add(lsa)
+    srgbs = (body.srgb for advert in areas.values() for body in advert.information if body.srgb)
+    return Router(id, dict(areas), next(srgbs, None), problems)
 
 
 def _precedence(entry: tuple[LsaKey, Lsa]) -> tuple[bool, str, bytes]:

@@ -3,16 +3,17 @@
 from collections import Counter
 from dataclasses import dataclass
 from ipaddress import IPv4Address, IPv4Network
+from typing import NamedTuple
 
 from ospfte import AdjSid, RouterLink, TeLink
 from ospfte.codes import RouterLinkType
-from pced.ted.ospf_adverts import Advert
+from pced.ted.ospf_adverts import Advert, Router
 from pced.ted.prefixes import HOST_LENGTH
 
 
 @dataclass(slots=True, eq=False)
 class Interface:
-    router: str
+    router: Router
     entry: RouterLink
     advert: Advert
     te: TeLink | None
@@ -24,7 +25,23 @@ class Interface:
         return _subnet(self.advert, self.address) if self.address else None
 
 
-def interfaces(router: str, advert: Advert) -> list[Interface]:
+class Interfaces(NamedTuple):
+    by_neighbour: dict[str, tuple[Interface, ...]]
+    on_lans: list[Interface]
+
+
+def interfaces(router: Router, advert: Advert) -> Interfaces:
+    found = Interfaces({}, [])
+    for interface in _interfaces(router, advert):
+        far = interface.entry.link_id
+        if interface.entry.link_type == RouterLinkType.TRANSIT:
+            found.on_lans.append(interface)
+        else:
+            found.by_neighbour[far] = (*found.by_neighbour.get(far, ()), interface)
+    return found
+
+
+def _interfaces(router: Router, advert: Advert) -> list[Interface]:
     if advert.router is None:
         return []
     entries = advert.router.links

@@ -1,7 +1,7 @@
 """The TED's links for OSPF's adjacencies and inter-AS links, in the TED's units."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import permutations
 from typing import Any
 
@@ -9,19 +9,20 @@ from ospfte import AdjSid, TeLink
 from ospfte.codes import LOSS_UNIT, AdjSidFlag
 from pced.ted.model import Link, Node
 from pced.ted.ospf_adjacencies import Lan, Pair
+from pced.ted.ospf_adverts import Router
 from pced.ted.ospf_interfaces import Interface
 
 BITS_PER_BYTE = 8
 _BACKUP, _GROUP = AdjSidFlag.BACKUP.value, AdjSidFlag.GROUP.value
 
 
-def pair_links(pair: Pair, area: str, nodes: Mapping[str, Node]) -> Iterator[Link]:
+def pair_links(pair: Pair, area: str) -> Iterator[Link]:
     certain = pair.ordinal is None
     for near, far in (pair.one, pair.other), (pair.other, pair.one):
-        sids = [sid for sid in near.adj_sids if sid.neighbour in (None, far.router)]
+        sids = [sid for sid in near.adj_sids if sid.neighbour in (None, far.router.id)]
         yield Link(
-            near.router,
-            far.router,
+            near.router.id,
+            far.router.id,
             source_address=near.address,
             target_address=far.address if certain else None,
             source_interface=near.identifier,
@@ -29,25 +30,25 @@ def pair_links(pair: Pair, area: str, nodes: Mapping[str, Node]) -> Iterator[Lin
             ordinal=pair.ordinal or 0,
             area=area,
             igp_metric=near.entry.metric,
-            adj_sid=_label(sids, nodes[near.router]),
+            adj_sid=_label(sids, near.router),
             **_te_attributes(near.te),
         )
 
 
-def lan_links(lan: Lan, area: str, nodes: Mapping[str, Node]) -> Iterator[Link]:
+def lan_links(lan: Lan, area: str) -> Iterator[Link]:
     name = str(lan.prefix)
     attributes = {member: _te_attributes(member.te) for member in lan.members}
     for near, far in permutations(lan.members, 2):
-        if near.router != far.router:
+        if near.router is not far.router:
             yield Link(
-                near.router,
-                far.router,
+                near.router.id,
+                far.router.id,
                 source_address=near.address,
                 target_address=far.address,
                 area=area,
                 lan=name,
                 igp_metric=near.entry.metric,
-                adj_sid=_label(_lan_sids(lan, near, far), nodes[near.router]),
+                adj_sid=_label(_lan_sids(lan, near, far), near.router),
                 **attributes[near],
             )
 
@@ -98,17 +99,19 @@ def _te_attributes(te: TeLink | None) -> dict[str, Any]:
 
 def _lan_sids(lan: Lan, near: Interface, far: Interface) -> list[AdjSid]:
     """On a LAN, an Adj-SID that names no neighbour leads to the designated router."""
-    names = (far.router, None) if far.address == lan.designated else (far.router,)
+    names = (far.router.id, None) if far.address == lan.designated else (far.router.id,)
     return [sid for sid in near.adj_sids if sid.neighbour in names]
 
 
-def _label(sids: list[AdjSid], node: Node) -> int | None:
+def _label(sids: list[AdjSid], router: Router) -> int | None:
     """A protected SID may leave its link after a failure, so it is the second choice."""
     protected = None
     for sid in sids:
         if sid.mt_id or sid.flags & _GROUP:
             continue
-        label = sid.label if sid.index is None else node.label_for(sid.index)
+        label = sid.label
+        if sid.index is not None:
+            label = Node(router.id, srgb=router.srgb).label_for(sid.index)
         if label is not None and not sid.flags & _BACKUP:
             return label
         protected = protected or label

@@ -1,7 +1,7 @@
 """The routers of an LSDB, each put together from all its areas."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Mapping
 from dataclasses import replace
 from socket import inet_aton
 
@@ -12,59 +12,67 @@ from ospfte.codes import (
     PrefixFlag,
     PrefixSidFlag,
     RouterFlag,
+    RouterLinkType,
     RouteType,
 )
+from pced.ted.memo import Memo
 from pced.ted.model import Node
-from pced.ted.ospf_adverts import Advert, Adverts
+from pced.ted.ospf_adverts import Router
 from pced.ted.prefixes import HOST_LENGTH
 
 _FRR_MSD_TYPE = 0  # reserved, so no other sender can mean anything else by it
 
 
-def ospf_nodes(adverts: Adverts, warnings: list[str]) -> dict[str, Node]:
+def ospf_nodes(routers: Mapping[str, Router], memo: Memo, warnings: list[str]) -> dict[str, Node]:
     """Without the prefixes of LANs, which depend on the links."""
-    hosts = {id: _host_routes(areas.values()) for id, areas in adverts.items()}
+    hosts = {id: memo(_host_routes, router) for id, router in routers.items()}
     # A host route is another's address if it is anycast, or names the peer on a link.
     claims = Counter(address for addresses in hosts.values() for address in addresses)
-    owners = dict(_interface_addresses(adverts)) | {id: id for id in adverts}
+    owners: dict[str, str] = {}
+    for router in routers.values():
+        owners |= memo(_address_owners, router)
     nodes = {}
-    for id, areas in adverts.items():
-        own = {host for host in hosts[id] if owners.get(host, id) == id and claims[host] == 1}
-        nodes[id] = _node(id, list(areas.values()), own)
+    for id, router in routers.items():
+        own = [host for host in hosts[id] if owners.get(host, id) == id and claims[host] == 1]
+        nodes[id] = memo(_node, router, frozenset(own))
     return _without_sid_conflicts(nodes, warnings)
 
 
-def _node(id: str, adverts: list[Advert], own_hosts: set[str]) -> Node:
-    routers = [advert.router for advert in adverts if advert.router]
+def _node(router: Router, own_hosts: frozenset[str]) -> Node:
+    id, adverts = router.id, router.areas.values()
+    bodies = [advert.router for advert in adverts if advert.router]
     information = [body for advert in adverts for body in advert.information]
     addresses = own_hosts.union(*(advert.te_addresses for advert in adverts)) - {id, "0.0.0.0"}
     return Node(
         id,
         name=next((body.hostname for body in information if body.hostname), None),
-        area_border=any(router.flags & RouterFlag.AREA_BORDER.value for router in routers),
+        area_border=any(body.flags & RouterFlag.AREA_BORDER.value for body in bodies),
         addresses=tuple(sorted(addresses, key=inet_aton)),
-        prefixes=tuple(dict.fromkeys(stub.prefix for router in routers for stub in router.stubs)),
+        prefixes=tuple(dict.fromkeys(stub.prefix for body in bodies for stub in body.stubs)),
         sid=_node_sid(id, [prefix for advert in adverts for prefix in advert.prefixes]),
-        srgb=next((body.srgb for body in information if body.srgb), None),
+        srgb=router.srgb,
         msd=_msd(information),
     )
 
 
-def _host_routes(adverts: Iterable[Advert]) -> set[str]:
+def _host_routes(router: Router) -> set[str]:
     return {
         str(stub.prefix.network_address)
-        for advert in adverts
+        for advert in router.areas.values()
         if advert.router
         for stub in advert.router.stubs
         if stub.prefix.prefixlen == HOST_LENGTH
     }
 
 
-def _interface_addresses(adverts: Adverts) -> Iterator[tuple[str, str]]:
-    for id, areas in adverts.items():
-        for advert in areas.values():
-            for link in advert.router.links if advert.router else ():
-                yield link.link_data, id
+def _address_owners(router: Router) -> dict[str, str]:
+    owners = {router.id: router.id}
+    for advert in router.areas.values():
+        for link in advert.router.links if advert.router else ():
+            owners[link.link_data] = router.id
+            if link.link_type == RouterLinkType.POINT_TO_POINT:
+                owners[link.link_id] = link.link_id
+    return owners
 
 
 def _node_sid(id: str, prefixes: list[ExtendedPrefix]) -> int | None:

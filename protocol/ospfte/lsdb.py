@@ -1,6 +1,6 @@
 """The link-state database: the newest instance of each LSA, for any number of areas."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from enum import Enum, auto
 from typing import NamedTuple
@@ -44,7 +44,8 @@ class Lsdb:
     """
 
     def __init__(self) -> None:
-        self._entries: dict[LsaKey, _Entry] = {}
+        self._by_router: dict[str, dict[LsaKey, _Entry]] = {}
+        self._changed_at: dict[str, int] = {}
         self._generation = 0
 
     @property
@@ -52,22 +53,29 @@ class Lsdb:
         """Grows whenever the content of `live()` changes, and not on a refresh."""
         return self._generation
 
+    def routers(self) -> Mapping[str, int]:
+        """The routers that live LSAs come from, each with the generation of its last change."""
+        return dict(self._changed_at)
+
     def __contains__(self, key: LsaKey) -> bool:
-        return key in self._entries
+        return self._entry(key) is not None
 
     def get(self, key: LsaKey) -> Lsa | None:
         """The instance held, which may be a withdrawal."""
-        entry = self._entries.get(key)
+        entry = self._entry(key)
         return entry.lsa if entry else None
 
     def header(self, key: LsaKey, now: float = 0.0) -> LsaHeader | None:
         """The header of the instance held, with its present age."""
-        entry = self._entries.get(key)
+        entry = self._entry(key)
         return None if entry is None or entry.is_forgotten(now) else entry.header(now)
 
-    def live(self) -> Iterator[tuple[LsaKey, Lsa]]:
-        """Every LSA that is not withdrawn, in no particular order."""
-        return ((key, lsa) for key, (lsa, _) in self._entries.items() if lsa.header.age < MAX_AGE)
+    def live(self, router: str | None = None) -> Iterator[tuple[LsaKey, Lsa]]:
+        """The LSAs that are not withdrawn, of one router or of all, in no particular order."""
+        for id in self._by_router if router is None else (router,):
+            for key, (lsa, _) in self._by_router.get(id, {}).items():
+                if not lsa.header.withdrawn:
+                    yield key, lsa
 
     def install(self, area: str, data: bytes, now: float = 0.0) -> Arrival:
         """Takes in an LSA heard in `area`, and decodes it only if its content is new.
@@ -85,23 +93,37 @@ class Lsdb:
             lsa = replace(old, header=header, data=data)
         else:
             lsa = Lsa.decode(data, verify_checksum=False)
-        self._entries[key] = _Entry(lsa, now)
+        self._by_router.setdefault(key.advertising_router, {})[key] = _Entry(lsa, now)
         was_live, is_live = old is not None and not old.header.withdrawn, not header.withdrawn
         if was_live == is_live and (same or not is_live):
             return Arrival.REFRESHED
-        self._generation += 1
+        self._note_change(key.advertising_router)
         return Arrival.CHANGED
 
     def expire(self, now: float) -> list[LsaKey]:
         """Withdraws the LSAs that have grown too old and returns their keys."""
         expired = []
-        for key, entry in [item for item in self._entries.items() if item[1].age(now) >= MAX_AGE]:
-            if not entry.lsa.header.withdrawn:
-                expired.append(key)
-            if entry.is_forgotten(now):
-                del self._entries[key]
-            else:
-                withdrawal = replace(entry.lsa, header=entry.header(now))
-                self._entries[key] = _Entry(withdrawal, now - (entry.age(now) - MAX_AGE))
-        self._generation += bool(expired)
+        for router, entries in list(self._by_router.items()):
+            aged = {key: entry for key, entry in entries.items() if entry.age(now) >= MAX_AGE}
+            for key, entry in aged.items():
+                if entry.is_forgotten(now):
+                    del entries[key]
+                else:
+                    withdrawal = replace(entry.lsa, header=entry.header(now))
+                    entries[key] = _Entry(withdrawal, now - (entry.age(now) - MAX_AGE))
+                if not entry.lsa.header.withdrawn:
+                    expired.append(key)
+                    self._note_change(router)
+            if not entries:
+                del self._by_router[router]
         return expired
+
+    def _entry(self, key: LsaKey) -> _Entry | None:
+        return self._by_router.get(key.advertising_router, {}).get(key)
+
+    def _note_change(self, router: str) -> None:
+        self._generation += 1
+        if any(self.live(router)):
+            self._changed_at[router] = self._generation
+        else:
+            self._changed_at.pop(router, None)
