@@ -161,7 +161,7 @@ class InterdomainConfig(Section):
     )
     timeout: _Period = Field(default=5.0, description="The wait for a peer's answer.")
     hold: Duration = Field(
-        default=10.0, description="How long after the start requests wait for peers to come up."
+        default=5.0, description="How long after the start requests wait for peers to come up."
     )
     key_lifetime: _Period = Field(default=600.0, description="How long a path key can be expanded.")
     refresh: _Period = Field(default=60.0, description="The period of reachability floods.")
@@ -203,7 +203,7 @@ class Config(Section):
     domain: _Domain = Field(description="The AS, or the area of one, that the daemon serves.")
     prefixes: Many[Prefix] = Field(
         default=(),
-        description="What the domain advertises to peers. Empty: its routers' IDs and prefixes.",
+        description="What the domain advertises to peers. Empty: the addresses that it may show.",
     )
     pcep: PcepConfig = Field(default_factory=PcepConfig, description="PCEP sessions.")
     ted: Many[SourceConfig] = Field(description="The sources of the TED. Later ones win.")
@@ -242,6 +242,20 @@ class Config(Section):
         if self._document is None:
             raise InputError("the configuration", f"domain: {problem}")
         raise self._document.error([Fault(("domain",), problem)])
+
+    def warnings(self) -> Iterator[str]:
+        """Likely mistakes that need no TED to be seen."""
+        if self.peers and self.interdomain.confidential and not self.prefixes:
+            yield (
+                "without 'prefixes', a confidential domain advertises only its border routers; "
+                "list there what other domains should reach"
+            )
+        listen = self.pcep.listen
+        if not IPv4Address(listen.host).is_loopback and "allow" not in self.pcep.model_fields_set:
+            yield (
+                f"pcep.listen is {listen}, but by default pcep.allow admits only loopback; "
+                "list your routers' addresses there"
+            )
 
     @model_validator(mode="after")
     def _check_sections_agree(self) -> Self:

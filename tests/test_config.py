@@ -37,7 +37,7 @@ def test_defaults(load):
         "strategy": "brpc",
         "confidential": True,
         "timeout": 5,
-        "hold": 10,
+        "hold": 5,
         "key_lifetime": 600,
         "refresh": 60,
     }

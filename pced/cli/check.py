@@ -1,11 +1,12 @@
 """`pced check`: read a file as the daemon would, without starting anything."""
 
-import json
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from pced.cli.common import AsJson, print_json
 
 
 def check(
@@ -17,14 +18,14 @@ def check(
             help="A configuration, a topology, a GraphML, GML or JSON graph, or an OSPF capture.",
         ),
     ],
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Check a configuration or a topology, and warn of likely mistakes."""
     from pced.cli.check_report import examine
 
     report = examine(file)
     if as_json:
-        typer.echo(json.dumps({"file": str(file), **asdict(report)}, indent=2))
+        print_json({"file": str(file), **asdict(report)})
         return
     typer.echo(f"{file}: valid {report.kind}")
     for key, value in report.summary.items():

@@ -1,7 +1,6 @@
 """Likely mistakes in a configuration or a topology that is valid."""
 
 from collections.abc import Iterable, Iterator
-from ipaddress import IPv4Address
 
 import networkx as nx
 
@@ -23,14 +22,9 @@ def config_warnings(config: Config, ted: Ted) -> Iterator[str]:
         if outside := [id for id in own if not table.longest_match(id)[1]]:
             yield (
                 f"'prefixes' leaves out {_some(ted, outside)}, so other domains cannot reach "
-                "them; add their IDs, or remove 'prefixes' to advertise every router"
+                "them; add their IDs"
             )
-    listen = config.pcep.listen
-    if not IPv4Address(listen.host).is_loopback and "allow" not in config.pcep.model_fields_set:
-        yield (
-            f"pcep.listen is {listen}, but by default pcep.allow admits only loopback; "
-            "list your routers' addresses there"
-        )
+    yield from config.warnings()
 
 
 def connectivity_warnings(ted: Ted) -> Iterator[str]:

@@ -62,6 +62,18 @@ async def compute_together(
     return [found] * len(requests) if isinstance(found, NoPath) else found
 
 
+def for_outsider(outcome: Outcome, request: PathRequest, context: Context) -> Outcome:
+    """What another domain may see of an answer that was computed as for one of our routers."""
+    if isinstance(outcome, NoPath) or not context.confidential:
+        return outcome
+    if request.segment_routing:
+        return NoPath.because(Reason.CONFIDENTIAL, domain=context.domain)
+    try:
+        return disclosure.conceal(outcome, request.destination, context)
+    except KeysExhausted:
+        return NoPath.because(Reason.UNAVAILABLE, domain=context.domain)
+
+
 def expand(key: PathKey, asker: str, context: Context) -> Outcome:
     """The hops behind a key, for the router at which they begin and for nobody else."""
     links = context.keys.links(key)

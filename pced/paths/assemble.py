@@ -30,7 +30,9 @@ def assemble(
         return sum(_heaviest(ted, span, weight) for span in spans)
 
     hops: list[Hop] = [
-        AddressHop.across(ted.links[span[0]]) if move.label is None else LabelHop(move.label)
+        AddressHop.across(ted.links[span[0]])
+        if move.label is None
+        else LabelHop(move.label, move.target)
         for move, span in zip(moves, spans, strict=True)
     ]
     return Path(

@@ -38,6 +38,7 @@ class PathKey:
 @dataclass(frozen=True, slots=True)
 class LabelHop:
     label: int
+    leads_to: str | None = field(default=None, compare=False)  # a router, where it is known
 
 
 Hop: TypeAlias = AddressHop | Interface | PathKey | LabelHop

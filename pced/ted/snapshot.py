@@ -129,15 +129,17 @@ class Ted:
         return not set(near.domains) & set(ends[0].domains)
 
     def _pair_directions(self) -> list[int | None]:
-        between: defaultdict[tuple[str, str], list[int]] = defaultdict(list)
-        for index, link in enumerate(self.links):
-            between[link.source, link.target].append(index)
         reverse: list[int | None] = [None] * len(self.links)
+        unpaired: defaultdict[tuple[str, str, int], list[int]] = defaultdict(list)
         for index, link in enumerate(self.links):
-            for other in between.get((link.target, link.source), ()):
-                free = reverse[index] is None and reverse[other] is None
-                if free and _are_opposite(link, self.links[other]):
+            waiting = unpaired.get((link.target, link.source, link.ordinal), [])
+            for other in waiting:
+                if _are_opposite(link, self.links[other]):
                     reverse[index], reverse[other] = other, index
+                    waiting.remove(other)
+                    break
+            else:
+                unpaired[link.source, link.target, link.ordinal].append(index)
         return reverse
 
     def _addresses(self) -> Iterator[tuple[str, str]]:
@@ -157,7 +159,6 @@ def _are_opposite(link: Link, other: Link) -> bool:
         (link.target_address, other.source_address),
         (link.source_interface, other.target_interface),
         (link.target_interface, other.source_interface),
-        (link.ordinal, other.ordinal),
         (link.lan, other.lan),
     )
     return all(ours == theirs for ours, theirs in pairs if None not in (ours, theirs))

@@ -1,0 +1,3 @@
+from pced.cli import main
+
+main()

@@ -1,0 +1,52 @@
+"""What several commands share."""
+
+import json
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Annotated, TypeVar
+
+import typer
+
+T = TypeVar("T")
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+ConfigFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--config",
+        "-c",
+        envvar="PCED_CONFIG",
+        readable=False,
+        help="The daemon's config file, to take its address from.",
+    ),
+]
+
+
+class Failure(Exception):
+    """The command could not do its work. It is printed as it is, and the exit status is 1."""
+
+
+def parsed(option: str, parse: Callable[[str], T], text: str) -> T:
+    try:
+        return parse(text)
+    except ValueError as error:
+        raise typer.BadParameter(str(error), param_hint=option) from None
+
+
+def print_json(value: object) -> None:
+    typer.echo(json.dumps(value, indent=2))
+
+
+def print_table(heads: Sequence[str], rows: Iterable[Sequence[object]], indent: str = "") -> None:
+    """Plain columns, which stay whole in a pipe. Columns with nothing in them are left out."""
+    body = [["" if cell is None else printable(str(cell)) for cell in row] for row in rows]
+    table = [[head.upper() for head in heads], *body]
+    columns = [column for column in zip(*table, strict=True) if any(column[1:]) or not body]
+    widths = [max(map(len, column)) for column in columns]
+    for line in zip(*columns, strict=True):
+        typer.echo(indent + "  ".join(map(str.ljust, line, widths)).rstrip())
+
+
+def printable(text: str) -> str:
+    """Names come from routers, and must not drive the terminal."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)

@@ -1,0 +1,88 @@
+"""What `pced demo` asks and says."""
+
+import shlex
+import signal
+import sys
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import typer
+
+from pced.cli.common import Failure, print_json, print_table
+from pced.cli.request_output import json_form, print_replies
+from pced.cli.request_query import Query, router_names
+from pced.lab.loopback import LabError, Running, on_loopback
+from pced.lab.network import FOUR_DOMAINS, Network
+from pced.paths.metrics import Metric
+from pced.paths.path import NoPath
+from pced.paths.request import PathRequest
+from pced.ted.model import Domain
+
+_CHEAPEST = PathRequest(
+    source="198.51.100.1",
+    destination="198.51.100.51",
+    bandwidth=2e9,
+    report=frozenset([Metric.HOPS, Metric.DELAY]),
+)
+_QUESTIONS = {
+    "The cheapest path from a1 to d3 for 2 Gbit/s": _CHEAPEST,
+    "The same within 20 ms": replace(_CHEAPEST, bounds={Metric.DELAY: 20_000}),
+}
+
+
+def tell(*, keep: bool, as_json: bool) -> None:
+    for number in signal.SIGTERM, signal.SIGHUP:
+        signal.signal(number, signal.default_int_handler)  # stop the daemons on these too
+    network = Network(FOUR_DOMAINS)
+    try:
+        with (
+            TemporaryDirectory(prefix="pced-demo-") as folder,
+            on_loopback(network, Path(folder)) as daemons,
+        ):
+            _ask(network, daemons, as_json)
+            if keep:
+                _linger(next(iter(daemons.values())))
+    except LabError as error:
+        raise Failure(error) from None
+
+
+def _ask(network: Network, daemons: Mapping[Domain, Running], as_json: bool) -> None:
+    first, names = next(iter(daemons.values())), router_names(network.topology)
+    answers = {words: Query(first.sockets.pcep, asked).ask() for words, asked in _QUESTIONS.items()}
+    columns = ("domain", "pcep", "metrics", "api", "pid")
+    rows = [
+        (str(domain), *(str(getattr(d.sockets, key)) for key in columns[1:4]), d.process.pid)
+        for domain, d in daemons.items()
+    ]
+    if as_json:
+        asked = [{"question": words, **json_form(a, names)} for words, a in answers.items()]
+        print_json(
+            {"daemons": [dict(zip(columns, r, strict=True)) for r in rows], "requests": asked}
+        )
+    else:
+        typer.secho("One daemon for each domain, talking PCEP on loopback", bold=True)
+        print_table(columns, rows)
+        for words, replies in answers.items():
+            typer.secho(f"\n{words}", bold=True)
+            print_replies(replies, names, as_json=False)
+        typer.echo("\nEach key stands for hops that only their own domain knows.")
+    if any(isinstance(replies[0].outcome, NoPath) for replies in answers.values()):
+        raise Failure(f"the demo found no path. The first daemon's log:\n{first.log.read_text()}")
+
+
+def _linger(first: Running) -> None:
+    program = "pced" if sys.argv[0].endswith("__main__.py") else shlex.quote(sys.argv[0])
+    with suppress(KeyboardInterrupt):
+        typer.echo(
+            "\nThe daemons stay up until Ctrl-C. In another terminal, try:\n"
+            f"  export PCED_CONFIG={shlex.quote(str(first.config))}\n"
+            f"  {program} request a1 d3 --domains 64503,64502,64504 --objective delay\n"
+            f"  {program} show domains\n"
+            f"  curl http://{first.sockets.metrics}/metrics",
+            err=True,
+        )
+        while True:
+            signal.pause()

@@ -1,0 +1,99 @@
+"""`pced request`: ask a PCE for a path, as a router would."""
+
+from enum import StrEnum
+from typing import Annotated, Any
+
+import typer
+
+from pced.cli.common import AsJson, ConfigFile
+
+
+class Objective(StrEnum):
+    TE = "te"
+    IGP = "igp"
+    HOPS = "hops"
+    DELAY = "delay"
+    JITTER = "jitter"
+    LOSS = "loss"
+
+
+class Disjoint(StrEnum):
+    LINK = "link"
+    NODE = "node"
+    SRLG = "srlg"
+
+
+def _option(panel: str, metavar: str, help: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help, rich_help_panel=panel)
+
+
+def _bound(metavar: str, help: str) -> Any:
+    return _option("Bounds", metavar, help)
+
+
+def _links(metavar: str, help: str) -> Any:
+    return _option("Links", metavar, help)
+
+
+def _route(metavar: str, help: str) -> Any:
+    return _option("Route (each may be repeated)", metavar, help)
+
+
+_END = "A router ID or an address; with --config, also a router's name."
+
+
+def request(
+    context: typer.Context,
+    source: Annotated[str | None, typer.Argument(metavar="SOURCE", help=_END)] = None,
+    destination: Annotated[str | None, typer.Argument(metavar="DESTINATION", help=_END)] = None,
+    pce: Annotated[
+        str | None,
+        typer.Option(metavar="HOST[:PORT]", help="The PCE to ask.", show_default="127.0.0.1:4189"),
+    ] = None,
+    config: ConfigFile = None,
+    objective: Annotated[
+        Objective, typer.Option(case_sensitive=False, help="The metric to minimise.")
+    ] = Objective.TE,
+    max_te: Annotated[str | None, _bound("N", "On the TE metric.")] = None,
+    max_igp: Annotated[str | None, _bound("N", "On the IGP metric.")] = None,
+    max_hops: Annotated[str | None, _bound("N", "On the number of links.")] = None,
+    max_delay: Annotated[str | None, _bound("TIME", "On the delay, like 20ms.")] = None,
+    max_jitter: Annotated[str | None, _bound("TIME", "On the jitter, like 500us.")] = None,
+    max_loss: Annotated[str | None, _bound("PERCENT", "On the loss, like 0.1%.")] = None,
+    msd: Annotated[str | None, _bound("N", "On the number of labels. Implies --sr.")] = None,
+    bandwidth: Annotated[str, _links("RATE", "What each link must have free, like 10G.")] = "0",
+    priority: Annotated[str, _links("0-7", "The setup and holding priority.")] = "0",
+    exclude_any: Annotated[str, _links("MASK", "Admin groups that bar a link.")] = "0",
+    include_any: Annotated[str, _links("MASK", "Admin groups of which it needs one.")] = "0",
+    include_all: Annotated[str, _links("MASK", "Admin groups that it needs all of.")] = "0",
+    via: Annotated[
+        list[str] | None, _route("ADDRESS", "A router or link to pass, in order.")
+    ] = None,
+    domains: Annotated[list[str] | None, _route("AS,AS", "Forces the domain sequence.")] = None,
+    exclude: Annotated[list[str] | None, _route("PREFIX", "Routers to keep off.")] = None,
+    exclude_link: Annotated[list[str] | None, _route("ADDRESS", "A link to keep off.")] = None,
+    exclude_srlg: Annotated[list[str] | None, _route("N", "An SRLG to keep off.")] = None,
+    exclude_domain: Annotated[list[str] | None, _route("AS", "A domain to keep off.")] = None,
+    sr: Annotated[bool, typer.Option("--sr", help="Ask for an SR label stack.")] = False,
+    bidirectional: Annotated[
+        bool, typer.Option("--bidirectional", help="The constraints hold both ways.")
+    ] = False,
+    disjoint: Annotated[
+        list[Disjoint] | None, typer.Option(case_sensitive=False, help="Ask for a disjoint pair.")
+    ] = None,
+    expand: Annotated[
+        str | None, typer.Option(metavar="KEY@PCE-ID", help="Expand a path key instead.")
+    ] = None,
+    bind: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="The address to connect from.")
+    ] = None,
+    timeout: Annotated[str, typer.Option(metavar="TIME", help="How long to wait.")] = "30s",
+    as_json: AsJson = False,
+) -> None:
+    """Ask a PCE for a path over PCEP, and print its hops, domains and metrics."""
+    from pced.cli.request_output import print_replies
+    from pced.cli.request_query import read_query
+
+    query = read_query(context.params)
+    if not print_replies(query.ask(), query.router_names, as_json=as_json):
+        raise typer.Exit(1)

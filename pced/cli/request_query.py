@@ -1,0 +1,168 @@
+"""From the options of `pced request` to the PCE's replies."""
+
+import asyncio
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial, reduce
+from ipaddress import IPv4Network
+from operator import or_
+from pathlib import Path
+from typing import Any, TypeVar
+
+import typer
+
+from pced.cli.common import Failure, parsed
+from pced.files import units
+from pced.paths.metrics import Metric
+from pced.paths.path import PathKey
+from pced.paths.request import Affinity, Diversity, Exclusion, PathRequest, Scope, Srlg, Waypoint
+from pced.speaker.asker import Unanswered
+from pced.speaker.pcc import Reply, connect
+from pced.speaker.refusal import Refusal
+from pced.ted.model import Topology
+from pced.ted.notation import MAX_32_BITS, parse_domain
+from pced.ted.snapshot import Ted
+
+T = TypeVar("T")
+
+_whole = partial(units.parse_integer, lowest=0, highest=MAX_32_BITS)
+_BOUNDS: dict[str, tuple[Metric, Callable[[str], float]]] = {
+    "max_te": (Metric.TE, _whole),
+    "max_igp": (Metric.IGP, _whole),
+    "max_hops": (Metric.HOPS, _whole),
+    "max_delay": (Metric.DELAY, units.parse_delay),
+    "max_jitter": (Metric.JITTER, units.parse_delay),
+    "max_loss": (Metric.LOSS, units.parse_loss),
+    "msd": (Metric.LABELS, partial(units.parse_integer, lowest=1, highest=255)),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Query:
+    pce: units.Address
+    subject: PathRequest | PathKey
+    diversity: Diversity = Diversity.NONE
+    bind: str | None = None
+    timeout: float = 30
+    router_names: Mapping[str, str] = field(default_factory=dict)  # by any of their addresses
+
+    def ask(self) -> list[Reply]:
+        try:
+            return asyncio.run(asyncio.wait_for(self._ask(), self.timeout))
+        except TimeoutError:
+            raise Failure(f"no answer from {self.pce} within {self.timeout:g} s") from None
+        except OSError as error:
+            reason = os.strerror(error.errno) if error.errno else error
+            mend = "check --bind and --pce" if self.bind else "name it with --pce or --config"
+            raise Failure(f"cannot reach a PCE at {self.pce}: {reason}; {mend}") from None
+        except Unanswered as error:
+            raise Failure(f"no answer from {self.pce}: {error}") from None
+        except Refusal as error:
+            raise Failure(f"{error}; its log says more") from None
+
+    async def _ask(self) -> list[Reply]:
+        async with connect(*self.pce, source=self.bind) as pcc:
+            if isinstance(self.subject, PathKey):
+                return [await pcc.expand(self.subject)]
+            if self.diversity:
+                return await pcc.request_together([self.subject] * 2, self.diversity)
+            return [await pcc.request(self.subject)]
+
+
+def read_query(options: Mapping[str, Any]) -> Query:
+    def one(name: str, parse: Callable[[str], T], default: T) -> T:
+        text = options[name]
+        return default if text is None else parsed(_flag(name), parse, text)
+
+    pce = units.Address("127.0.0.1", units.PCEP_PORT)
+    names: dict[str, str] = {}
+    if options["config"] is not None:
+        pce, names = _from_config(Path(options["config"]))
+    kinds = (Diversity[str(kind).upper()] for kind in options["disjoint"] or ())
+    return Query(
+        one("pce", units.parse_address, pce),
+        one("expand", _parse_key, None) or _read_request(options, names),
+        reduce(or_, kinds, Diversity.NONE),
+        one("bind", units.parse_ipv4, None),
+        one("timeout", units.parse_duration, 30.0),
+        names,
+    )
+
+
+def router_names(topology: Topology) -> dict[str, str]:
+    """Router IDs come last, so that turning this round gives each name its ID."""
+    ted = Ted(topology)
+    named = {
+        address: name for address, id in ted.addresses().items() if (name := ted.nodes[id].name)
+    }
+    return dict(sorted(named.items(), key=lambda item: item[0] in ted.nodes))
+
+
+def _from_config(path: Path) -> tuple[units.Address, dict[str, str]]:
+    from pced.config import EVERY_ADDRESS, LOOPBACK, load_config
+
+    config = load_config(path)
+    host, port = config.pcep.listen
+    address = units.Address(LOOPBACK if host == EVERY_ADDRESS else host, port)
+    return address, router_names(config.load_topology())
+
+
+def _read_request(options: Mapping[str, Any], names: Mapping[str, str]) -> PathRequest:
+    ids = {name.casefold(): address for address, name in names.items()}
+
+    def address(text: str) -> str:
+        if text.casefold() in ids or not any(map(str.isalpha, text)):
+            return units.parse_ipv4(ids.get(text.casefold(), text))
+        where = "the config's topology has no such router" if names else "names need --config"
+        raise ValueError(f"{units.shown(text)} is not an IPv4 address, and {where}")
+
+    def prefix(text: str) -> IPv4Network:
+        return units.parse_prefix(text if "/" in text else address(text))
+
+    def one(name: str, parse: Callable[[str], T]) -> T:
+        if options[name] is None:
+            raise typer.BadParameter("a request needs a source and a destination")
+        return parsed(_flag(name), parse, options[name])
+
+    def many(name: str, parse: Callable[[str], T]) -> list[T]:
+        words = (word.strip() for text in options[name] or () for word in text.split(","))
+        return [parsed(_flag(name), parse, word) for word in words]
+
+    bounds = {
+        metric: one(name, parse) for name, (metric, parse) in _BOUNDS.items() if options[name]
+    }
+    segment_routing = options["sr"] or Metric.LABELS in bounds
+    priority = one("priority", partial(units.parse_integer, lowest=0, highest=7))
+    return PathRequest(
+        source=one("source", address),
+        destination=one("destination", address),
+        objective=Metric(options["objective"]),
+        bounds=bounds,
+        report=frozenset(Metric) - (set() if segment_routing else {Metric.LABELS}),
+        bandwidth=one("bandwidth", units.parse_bandwidth),
+        setup_priority=priority,
+        holding_priority=priority,
+        affinity=Affinity(*(one(n, _whole) for n in ("exclude_any", "include_any", "include_all"))),
+        exclusions=(
+            *map(Exclusion, many("exclude", prefix)),
+            *(Exclusion(place, Scope.INTERFACE) for place in many("exclude_link", prefix)),
+            *(Exclusion(Srlg(id)) for id in many("exclude_srlg", _whole)),
+            *map(Exclusion, many("exclude_domain", parse_domain)),
+        ),
+        waypoints=tuple(map(Waypoint, many("via", prefix))),
+        domains=tuple(many("domains", parse_domain)),
+        bidirectional=options["bidirectional"],
+        segment_routing=segment_routing,
+    )
+
+
+def _parse_key(text: str) -> PathKey:
+    key, at, pce_id = text.partition("@")
+    if not at:
+        raise ValueError(f"{units.shown(text)} is not a path key; write it like 4711@192.0.2.1")
+    return PathKey(units.parse_ipv4(pce_id), units.parse_integer(key, 0, 2**16 - 1))
+
+
+def _flag(name: str) -> str:
+    return name.upper() if name in ("source", "destination") else f"--{name.replace('_', '-')}"

@@ -1,0 +1,27 @@
+"""`pced run`: the daemon."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pced.cli.common import Failure
+
+
+def run(
+    config: Annotated[
+        Path, typer.Argument(metavar="CONFIG", readable=False, help="The config file.")
+    ],
+) -> None:
+    """Run the daemon. SIGHUP reloads the config and the topology; SIGTERM stops it."""
+    import asyncio
+    import logging
+
+    from pced.daemon import StartError, serve
+
+    logging.basicConfig(format="%(asctime)s %(levelname)-7s %(message)s")
+    logging.getLogger("pced").setLevel(logging.INFO)
+    try:
+        asyncio.run(serve(config))
+    except StartError as error:
+        raise Failure(error) from None

@@ -1,0 +1,106 @@
+"""`pced show`: the state of a running daemon."""
+
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from pced.cli.common import AsJson, ConfigFile, print_json, print_table
+from pced.files.units import format_bandwidth, format_delay
+
+show = typer.Typer(no_args_is_help=True, help="Show the state of a running daemon.")
+
+Api = Annotated[
+    str | None,
+    typer.Option(metavar="HOST[:PORT]", help="The daemon's API.", show_default="127.0.0.1:8189"),
+]
+
+
+def _command(route: str, render: Callable[[Any], None]) -> None:
+    def command(api: Api = None, config: ConfigFile = None, as_json: AsJson = False) -> None:
+        from pced.cli.api_client import api_address, get
+
+        (print_json if as_json else render)(get(api_address(api, config), route))
+
+    show.command(route, help=render.__doc__)(command)
+
+
+def _sessions(sessions: list[dict[str, Any]]) -> None:
+    """PCEP sessions with routers and peers."""
+    print_table(
+        ("address", "role", "domain", "state", "uptime", "timers", "msd", "received", "sent"),
+        (
+            (
+                *(each[key] for key in ("address", "role", "domain", "state")),
+                None if each["uptime"] is None else f"{each['uptime']:.0f} s",
+                None if each["keepalive"] is None else f"{each['keepalive']}/{each['dead']}",
+                each["msd"],
+                *(sum(each[key].values()) for key in ("received", "sent")),
+            )
+            for each in sessions
+        ),
+    )
+
+
+def _peers(peers: list[dict[str, Any]]) -> None:
+    """The configured peers, and why any is down."""
+    print_table(
+        ("domain", "address", "state", "border routers", "problem"),
+        ((p["domain"], p["address"], p["state"], _some(p["exits"]), p["problem"]) for p in peers),
+    )
+
+
+def _domains(domains: list[dict[str, Any]]) -> None:
+    """The map of domains, as their PCEs advertise them."""
+    print_table(
+        ("domain", "pce", "neighbours", "prefixes"),
+        (
+            (
+                each["domain"],
+                each["pce_id"],
+                ", ".join(n + " (down)" * (n in each["silent"]) for n in each["neighbours"]),
+                _some(each["prefixes"]),
+            )
+            for each in domains
+        ),
+    )
+
+
+def _ted(ted: dict[str, Any]) -> None:
+    """The routers and links that paths are computed on."""
+    names = {node["id"]: node["name"] or node["id"] for node in ted["nodes"]}
+    print_table(
+        ("router", "name", "domain", "sid", "msd"),
+        (
+            (n["id"], n["name"], ", ".join(n["domains"]) or ted["domain"], n["sid"], n["msd"])
+            for n in ted["nodes"]
+        ),
+    )
+    typer.echo()
+    print_table(
+        ("from", "to", "far end", "te", "igp", "delay", "bandwidth", "groups", "srlgs", "adj-sid"),
+        (
+            (
+                names[link["source"]],
+                names[link["target"]],
+                *(link[key] for key in ("target_address", "te_metric", "igp_metric")),
+                None if link["delay"] is None else format_delay(link["delay"]),
+                None if link["bandwidth"] is None else format_bandwidth(link["bandwidth"]),
+                hex(link["admin_groups"]) if link["admin_groups"] else None,
+                _some(link["srlgs"] or []),
+                link["adj_sid"],
+            )
+            for link in ted["links"]
+        ),
+    )
+
+
+def _some(items: list[object], most: int = 4) -> str:
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + more
+
+
+_command("sessions", _sessions)
+_command("peers", _peers)
+_command("domains", _domains)
+_command("ted", _ted)

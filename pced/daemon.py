@@ -1,0 +1,163 @@
+"""Wires the parts together, and runs them until it is told to stop."""
+
+import asyncio
+import logging
+import os
+import signal
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import AsyncExitStack, contextmanager
+from pathlib import Path
+from typing import Any, Self
+
+from aiohttp import web
+
+from pced.config import Address, Config, load_config
+from pced.files.errors import InputError
+from pced.ops.api import api_routes
+from pced.ops.metrics import Metrics
+from pced.ops.probes import probe_routes
+from pced.speaker import status
+from pced.speaker.speaker import Speaker
+from pced.ted.snapshot import Ted
+from pced.workers import Workers
+
+log = logging.getLogger(__name__)
+
+
+class StartError(Exception):
+    """The machine does not let the daemon start."""
+
+
+class Daemon:
+    """Serves inside `async with`."""
+
+    def __init__(self, config: Config, ted: Ted) -> None:
+        self.metrics = Metrics()
+        self.workers = Workers(config.search.budget, self.metrics.exhausted.inc)
+        self.speaker = Speaker(config, ted, self.workers, self.metrics)
+        self.is_ready = False
+        self._cleanup = AsyncExitStack()
+
+    @property
+    def config(self) -> Config:
+        return self.speaker.config
+
+    @property
+    def ted(self) -> Ted:
+        return self.speaker.ted
+
+    @property
+    def live_keys(self) -> int:
+        return len(self.speaker.keys)
+
+    def sessions(self) -> list[dict[str, Any]]:
+        return status.sessions(self.speaker)
+
+    def peers(self) -> list[dict[str, Any]]:
+        return status.peers(self.speaker)
+
+    def domains(self) -> list[dict[str, Any]]:
+        return status.domains(self.speaker)
+
+    async def __aenter__(self) -> Self:
+        async with AsyncExitStack() as cleanup:
+            cleanup.callback(self.workers.close)
+            cleanup.push_async_callback(self.speaker.stop)
+            with _listening("pcep.listen", self.config.pcep.listen):
+                await self.speaker.start()
+            await self._serve_http(cleanup)
+            self._cleanup = cleanup.pop_all()
+        self.is_ready = True
+        address = self.config.pcep.listen._replace(port=self.speaker.port)
+        log.info("serving %s on %s with %s", self.config.domain, address, _size(self.ted))
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        self.is_ready = False
+        await self._cleanup.aclose()
+
+    async def reload(self, path: Path) -> bool:
+        """Take up the files as they are now. If anything is wrong with them, nothing changes."""
+        try:
+            config, ted = await asyncio.to_thread(load, path)
+            before, after = _fixed_at_start(self.config), _fixed_at_start(config)
+            if changed := [key for key in before if before[key] != after[key]]:
+                raise InputError(path, f"a change of {', '.join(changed)} needs a restart")
+        except Exception as error:
+            unforeseen = not isinstance(error, InputError)
+            log.error("reload failed, so the old setup stays: %s", error, exc_info=unforeseen)
+            self.metrics.reloads.labels("failed").inc()
+            return False
+        self.workers.steps = config.search.budget
+        self.speaker.reconfigure(config, ted)
+        _set_log_level(config)
+        log.info("reloaded: %s", _size(ted))
+        self.metrics.reloads.labels("ok").inc()
+        return True
+
+    async def _serve_http(self, cleanup: AsyncExitStack) -> None:
+        sites: defaultdict[Address, dict[str, list[web.RouteDef]]] = defaultdict(dict)
+        if self.config.api:
+            sites[self.config.api.listen]["api.listen"] = api_routes(self)
+        if self.config.metrics:
+            sites[self.config.metrics.listen]["metrics.listen"] = probe_routes(self.metrics, self)
+        for address, routes in sites.items():
+            application = web.Application()
+            for some in routes.values():
+                application.add_routes(some)
+            runner = web.AppRunner(application, access_log=None, shutdown_timeout=1)
+            await runner.setup()
+            cleanup.push_async_callback(runner.cleanup)
+            with _listening(" and ".join(routes), address):
+                await web.TCPSite(runner, *address).start()
+
+
+def load(path: Path) -> tuple[Config, Ted]:
+    config = load_config(path)
+    topology = config.load_topology()
+    for note in topology.notes:
+        log.info("%s", note)
+    for warning in (*topology.warnings, *config.warnings()):
+        log.warning("%s", warning)
+    return config, Ted(topology, config.domain)
+
+
+async def serve(path: Path) -> None:
+    """Run the daemon of a config file until SIGTERM or SIGINT. SIGHUP reloads."""
+    signals: asyncio.Queue[int] = asyncio.Queue()
+    for number in signal.SIGTERM, signal.SIGINT, signal.SIGHUP:
+        asyncio.get_running_loop().add_signal_handler(number, signals.put_nowait, number)
+    config, ted = load(path)
+    _set_log_level(config)
+    async with Daemon(config, ted) as daemon:
+        while await signals.get() == signal.SIGHUP:
+            await daemon.reload(path)
+    log.info("stopped")
+
+
+def _set_log_level(config: Config) -> None:
+    logging.getLogger("pced").setLevel(config.log.level.upper())
+
+
+def _fixed_at_start(config: Config) -> dict[str, object]:
+    return {
+        "domain": config.domain,
+        "pcep.listen": config.pcep.listen,
+        "pcep.id": config.pcep.id,
+        "metrics": config.metrics,
+        "api": config.api,
+    }
+
+
+def _size(ted: Ted) -> str:
+    return f"{len(ted.nodes)} routers and {len(ted.links)} directed links"
+
+
+@contextmanager
+def _listening(key: str, address: Address) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        reason = os.strerror(error.errno) if error.errno else "this machine has no such address"
+        raise StartError(f"cannot listen on {address}: {reason}; change {key}") from None

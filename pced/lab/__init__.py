@@ -1,0 +1,1 @@
+"""From one network file to running daemons."""

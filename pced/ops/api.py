@@ -1,0 +1,72 @@
+"""The JSON API."""
+
+import asyncio
+import json
+from collections.abc import Callable
+from dataclasses import fields
+from ipaddress import ip_address
+from typing import Any
+
+from aiohttp import web
+
+from pced.ops.state import State
+from pced.ted.model import Domain, Link, Node
+from pced.ted.snapshot import Ted
+
+PREFIX = "/api/v1"
+
+
+def api_routes(state: State) -> list[web.RouteDef]:
+    def listing(name: str, read: Callable[[], object]) -> web.RouteDef:
+        async def handle(request: web.Request) -> web.Response:
+            _check_host(request)
+            return web.json_response(read())
+
+        return web.get(f"{PREFIX}/{name}", handle)
+
+    async def ted(request: web.Request) -> web.Response:
+        _check_host(request)
+        return web.json_response(text=await asyncio.to_thread(_ted_json, state.ted))
+
+    return [
+        listing("sessions", state.sessions),
+        listing("peers", state.peers),
+        listing("domains", state.domains),
+        web.get(f"{PREFIX}/ted", ted),
+    ]
+
+
+def _check_host(request: web.Request) -> None:
+    """A web page could otherwise read the topology through a name that it points at loopback."""
+    try:
+        if request.url.host == "localhost" or ip_address(request.url.host or "").is_loopback:
+            return
+    except ValueError:
+        pass
+    raise web.HTTPForbidden(text="ask for this by a loopback address\n")
+
+
+def _ted_json(ted: Ted) -> str:
+    form = {
+        "domain": ted.domain and str(ted.domain),
+        "nodes": [{**_record(node), "local": id in ted.local} for id, node in ted.nodes.items()],
+        "links": list(map(_record, ted.links)),
+    }
+    # `dumps` would keep the interpreter lock, and so stop the loop, until it had finished.
+    return "".join(json.JSONEncoder().iterencode(form))
+
+
+def _record(item: Node | Link) -> dict[str, Any]:
+    return {field.name: _plain(getattr(item, field.name)) for field in fields(item)}
+
+
+def _plain(value: object) -> object:
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, range):
+        return f"{value[0]}-{value[-1]}"
+    if isinstance(value, frozenset):
+        return sorted(value)
+    if isinstance(value, tuple) and not isinstance(value, Domain):
+        return list(map(_plain, value))
+    return str(value)

@@ -1,0 +1,91 @@
+"""Every Prometheus metric of the daemon. docs/metrics.md is generated from this."""
+
+from collections.abc import Iterator
+
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
+from prometheus_client.metrics import MetricWrapperBase
+
+from pced.ops.state import State
+from pced.ted.model import Domain
+
+_RESULTS = ("path", "not_optimal", "no_path", "error", "cancelled")
+_SECONDS = (0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10)
+
+
+class Metrics:
+    def __init__(self) -> None:
+        self.sessions = _gauge("sessions", "PCEP sessions that are up, with routers and peers.")
+        self.messages = _counter(
+            "messages", "PCEP messages, `sent` or `received`.", "direction", "type"
+        )
+        self.refused = _counter(
+            "connections_refused", "Connections `not_allowed`, or a `second_session`.", "reason"
+        )
+        self.requests = _counter(
+            "requests", f"Requests of routers and peers: `{'`, `'.join(_RESULTS)}`.", "result"
+        )
+        self.durations = Histogram(
+            "pced_request_duration_seconds",
+            "From a request's arrival to its end, the wait for peers included.",
+            buckets=_SECONDS,
+            registry=None,
+        )
+        self.exhausted = _counter("search_budget_exhausted", "Searches that ran out of budget.")
+        self.peer_up = _gauge("peer_up", "Whether a peer's session is up.", "domain", "address")
+        self.peer_requests = _counter(
+            "peer_requests",
+            "Requests to peers: `tree`, `no_path`, `error`, `unavailable`.",
+            "domain",
+            "result",
+        )
+        self.tpwt_expired = _counter(
+            "tpwt_expired", "Explorations ended by the target's waiting timer. BRPC has none."
+        )
+        self.domains = _gauge("domains", "Domains on the map, this one included.")
+        self.path_keys = _gauge("path_keys", "Path keys that can be expanded now.")
+        self.ted_nodes = _gauge("ted_nodes", "Routers, with the far ends of border links.")
+        self.ted_links = _gauge("ted_links", "Links, each direction counted by itself.")
+        self.reloads = _counter("reloads", "Reloads on SIGHUP: `ok` or `failed`.", "result")
+        for result in _RESULTS:
+            self.requests.labels(result)
+        for result in "ok", "failed":
+            self.reloads.labels(result)
+        self.registry = CollectorRegistry()
+        for metric in self:
+            self.registry.register(metric)
+        ProcessCollector(registry=self.registry)
+
+    def __iter__(self) -> Iterator[MetricWrapperBase]:
+        return (value for value in vars(self).values() if isinstance(value, MetricWrapperBase))
+
+    def read(self, state: State) -> None:
+        """Bring the gauges up to date, before a scrape."""
+        self.sessions.set(sum(session["state"] == "up" for session in state.sessions()))
+        self.peer_up.clear()
+        for peer in state.peers():
+            self.peer_up.labels(peer["domain"], peer["address"]).set(peer["state"] == "up")
+        self.domains.set(len({entry["domain"] for entry in state.domains()}))
+        self.path_keys.set(state.live_keys)
+        self.ted_nodes.set(len(state.ted.nodes))
+        self.ted_links.set(len(state.ted.links))
+
+    def message(self, direction: str, kind: str) -> None:
+        self.messages.labels(direction, kind).inc()
+
+    def request(self, result: str, seconds: float) -> None:
+        self.requests.labels(result).inc()
+        self.durations.observe(seconds)
+
+    def peer_request(self, domain: Domain, result: str) -> None:
+        self.peer_requests.labels(str(domain), result).inc()
+
+    def connection_refused(self, reason: str) -> None:
+        self.refused.labels(reason).inc()
+
+
+def _counter(name: str, meaning: str, *labels: str) -> Counter:
+    return Counter(f"pced_{name}", meaning, labels, registry=None)
+
+
+def _gauge(name: str, meaning: str, *labels: str) -> Gauge:
+    return Gauge(f"pced_{name}", meaning, labels, registry=None)

@@ -1,0 +1,22 @@
+"""What the daemon shows of itself."""
+
+from typing import Any, Protocol
+
+from pced.ted.snapshot import Ted
+
+
+class State(Protocol):
+    @property
+    def ted(self) -> Ted: ...
+
+    @property
+    def is_ready(self) -> bool: ...
+
+    @property
+    def live_keys(self) -> int: ...
+
+    def sessions(self) -> list[dict[str, Any]]: ...
+
+    def peers(self) -> list[dict[str, Any]]: ...
+
+    def domains(self) -> list[dict[str, Any]]: ...

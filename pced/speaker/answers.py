@@ -1,0 +1,183 @@
+"""From the requests of one batch to their responses."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import pcep
+from pced.interdomain import pce
+from pced.interdomain.context import Context
+from pced.paths.metrics import Metric
+from pced.paths.path import NoPath, Outcome, Path, PathKey, Reason
+from pced.paths.request import Diversity, PathRequest, SyncGroup
+from pced.speaker import replies, routes
+from pced.speaker.flooding import Flooding
+from pced.speaker.notes import hop_notes
+from pced.speaker.refusal import Refusal
+from pced.speaker.requests import OBJECTIVES, read_request
+from pced.speaker.synchroniser import Batch
+from pced.ted.model import Domain
+
+# While the peers are still coming up, these may mean no more than that.
+_WORTH_WAITING = {
+    Reason.CHAIN_BROKEN,
+    Reason.UNKNOWN_DESTINATION,
+    Reason.DISCONNECTED,
+    Reason.DOMAIN_SEQUENCE,
+}
+_CUMULATIVE: dict[int, Metric] = {
+    pcep.MetricType.CUMULATIVE_IGP: Metric.IGP,
+    pcep.MetricType.CUMULATIVE_TE: Metric.TE,
+}
+
+
+class Service(Protocol):
+    @property
+    def flooding(self) -> Flooding: ...
+
+    @property
+    def max_labels(self) -> int: ...
+
+    def context(self) -> Context: ...
+
+
+@dataclass(frozen=True, slots=True)
+class Client:
+    """Who is asking."""
+
+    address: str
+    domain: Domain | None  # set for a peer
+    opened: pcep.OpenObject
+    wants_details: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Answer:
+    response: pcep.Response
+    outcome: Sequence[Path] | NoPath
+
+
+class MemberRefused(Exception):
+    def __init__(self, request_id: int, refusal: Refusal) -> None:
+        self.request_id = request_id
+        self.refusal = refusal
+
+
+async def answer(batch: Batch, client: Client, service: Service) -> list[Answer]:
+    """Raises MemberRefused for a fault of one request, and Refusal for one of them all."""
+    context = service.context()
+    if not batch.groups and (asked := batch.requests[0]).rp.path_key:
+        return [_written(asked, None, _expand(asked, client, context), client, service)]
+    if any(wire.end_points and ":" in wire.end_points.source for wire in batch.requests):
+        ipv6 = NoPath.because(Reason.UNKNOWN_SOURCE, Reason.UNKNOWN_DESTINATION)
+        return [_written(wire, None, ipv6, client, service) for wire in batch.requests]
+    requests = []
+    for wire in batch.requests:
+        try:
+            requests.append(_read(wire, batch, client, service))
+        except Refusal as refusal:
+            raise MemberRefused(wire.rp.request_id, refusal) from None
+    while True:
+        outcomes = await _compute(batch, requests, client, context)
+        early = any(isinstance(o, NoPath) and o.causes & _WORTH_WAITING for o in outcomes)
+        if not (early and await service.flooding.wait_for_better(context.map)):
+            break
+        context = service.context()
+    return [
+        _written(wire, request, outcome, client, service)
+        for wire, request, outcome in zip(batch.requests, requests, outcomes, strict=True)
+    ]
+
+
+async def _compute(
+    batch: Batch, requests: Sequence[PathRequest], client: Client, context: Context
+) -> Sequence[list[Path] | Outcome]:
+    if client.domain is not None and batch.requests[0].rp.vspt:
+        return [await pce.compute_tree(requests[0], client.domain, context)]
+    outcomes: Sequence[Outcome]
+    if batch.groups:
+        try:
+            outcomes = await pce.compute_together(requests, _groups(batch), context)
+        except pce.Unsupported as error:
+            raise Refusal(pcep.ErrorCode.UNSUPPORTED_PARAMETER, str(error)) from None
+    else:
+        outcomes = [await pce.compute(requests[0], context)]
+    if client.domain is None:
+        return outcomes
+    return [pce.for_outsider(*pair, context) for pair in zip(outcomes, requests, strict=True)]
+
+
+def _read(wire: pcep.Request, batch: Batch, client: Client, service: Service) -> PathRequest:
+    if wire.rp.vspt and client.domain is None:
+        raise Refusal(
+            pcep.ErrorCode.BRPC_NOT_SUPPORTED, "only a configured peer may ask for a tree"
+        )
+    if batch.groups and (wire.rp.vspt or wire.rp.path_key):
+        raise Refusal(pcep.ErrorCode.UNSUPPORTED_PARAMETER, "a synchronised tree or key")
+    context = service.context()
+    request = read_request(wire, context.domain.asn)
+    for group in batch.groups:
+        if wire.rp.request_id in group.svec.request_ids:
+            request = _in_group(request, group, context.domain.asn)
+    if not request.segment_routing or wire.rp.vspt:
+        return request
+    asked, agreed = request.bounds.get(Metric.LABELS), client.opened.msd
+    if asked is not None and agreed and asked > agreed:
+        raise Refusal(pcep.ErrorCode.MSD_EXCEEDED, f"an MSD of {asked:g} on a session of {agreed}")
+    ted = context.ted
+    flooded = [ted.nodes[node].msd for node in ted.locate(request.source)[1]]
+    depths = [service.max_labels, *filter(None, [agreed] if agreed else flooded)]
+    depth = min(depths if asked is None else [asked, *depths])
+    return replace(request, bounds={**request.bounds, Metric.LABELS: depth})
+
+
+def _in_group(request: PathRequest, group: pcep.SvecGroup, asn: int) -> PathRequest:
+    """Apply the objects that follow an SVEC (RFC 5541)."""
+    if group.of and group.of.must_process and group.of.code not in OBJECTIVES:
+        raise Refusal(pcep.ErrorCode.UNSUPPORTED_PARAMETER, f"objective function {group.of.code}")
+    for metric in group.metrics:
+        if metric.type in _CUMULATIVE and not metric.bound:
+            request = replace(request, objective=_CUMULATIVE[metric.type])
+        elif metric.must_process:
+            raise Refusal(pcep.ErrorCode.UNSUPPORTED_PARAMETER, f"joint metric {metric.type}")
+    shared = routes.read_exclusions(group.xro.subobjects, asn) if group.xro else ()
+    return replace(request, exclusions=request.exclusions + shared)
+
+
+def _groups(batch: Batch) -> list[SyncGroup]:
+    position = {wire.rp.request_id: place for place, wire in enumerate(batch.requests)}
+    return [
+        SyncGroup(
+            tuple(sorted({position[id] for id in svec.request_ids})),
+            (Diversity.LINK if svec.link_diverse else Diversity.NONE)
+            | (Diversity.NODE if svec.node_diverse else Diversity.NONE)
+            | (Diversity.SRLG if svec.srlg_diverse else Diversity.NONE),
+        )
+        for svec in (group.svec for group in batch.groups)
+    ]
+
+
+def _expand(asked: pcep.Request, client: Client, context: Context) -> Outcome:
+    subobjects = asked.path_key.subobjects if asked.path_key else ()
+    key = next(map(routes.read_hop, subobjects), None)
+    if not isinstance(key, PathKey):
+        return NoPath.because(Reason.UNKNOWN_KEY, domain=context.domain)
+    return pce.expand(key, client.address, context)
+
+
+def _written(
+    asked: pcep.Request,
+    request: PathRequest | None,
+    outcome: list[Path] | Outcome,
+    client: Client,
+    service: Service,
+) -> Answer:
+    if isinstance(outcome, NoPath):
+        response = replies.write_no_path(asked, request, outcome, details=client.wants_details)
+        return Answer(response, outcome)
+    paths = [outcome] if isinstance(outcome, Path) else outcome
+    details: list[pcep.Tlv] | None = [] if client.wants_details else None
+    if client.wants_details and client.domain is None:
+        notes = hop_notes(paths[0], service.context(), service.flooding.pces)
+        details = [note.to_tlv() for note in notes]
+    return Answer(replies.write_paths(asked, request, paths, details), paths)

@@ -1,0 +1,123 @@
+"""One PCEP session on one TCP connection: the adapter between `pcep.Session` and asyncio."""
+
+import asyncio
+import logging
+from collections.abc import Callable, Iterable
+from typing import cast
+
+import pcep
+
+READ_SIZE = 16 * 1024  # what one session may bring in before the others get a turn
+MAX_UNSENT = 32 * 1024 * 1024
+LINGER = 1.0
+
+log = logging.getLogger(__name__)
+
+
+class Connection(asyncio.BufferedProtocol):
+    """Subclasses say how the session begins, and what becomes of its events."""
+
+    def __init__(self) -> None:
+        self.address = self.local_address = ""
+        self.port = 0
+        self.session = pcep.Session()
+        self.closed = asyncio.Event()  # the socket is gone
+        self.writable = asyncio.Event()
+        self.writable.set()
+        self._loop = asyncio.get_running_loop()
+        self._buffer = memoryview(bytearray(READ_SIZE))
+        self._transport: asyncio.Transport
+        self._timer: asyncio.TimerHandle | None = None
+
+    @property
+    def is_up(self) -> bool:
+        return self.session.state is pcep.State.UP
+
+    def on_connected(self) -> None:
+        raise NotImplementedError
+
+    def on_event(self, event: pcep.Event) -> None:
+        raise NotImplementedError
+
+    def start(self, session: pcep.Session) -> None:
+        self.session = session
+        session.start(self._loop.time())
+        self._settle(())
+
+    def send(self, message: pcep.Message) -> None:
+        if self.session.send(message, self._loop.time()):
+            self._flush()
+
+    def act(self, action: Callable[[pcep.Session, float], Iterable[pcep.Event]]) -> None:
+        """Do something to the session, then see to its output, its events and its timer."""
+        self._settle(action(self.session, self._loop.time()))
+
+    def close(self) -> None:
+        self._settle(self.session.close())
+
+    def abort(self) -> None:
+        self._transport.abort()
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = cast(asyncio.Transport, transport)
+        if (remote := transport.get_extra_info("peername")) is None:
+            self.abort()  # reset before it was accepted
+            return
+        self.address, self.port = remote[:2]
+        self.local_address = transport.get_extra_info("sockname")[0]
+        self.on_connected()
+
+    def get_buffer(self, sizehint: int) -> memoryview:
+        return self._buffer
+
+    def buffer_updated(self, nbytes: int) -> None:
+        self._settle(self.session.receive_data(bytes(self._buffer[:nbytes]), self._loop.time()))
+
+    def pause_writing(self) -> None:
+        self.writable.clear()
+
+    def resume_writing(self) -> None:
+        self.writable.set()
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self.closed.set()
+        self._settle(self.session.connection_lost())
+        self._set_timer(None, self.abort)
+
+    def _settle(self, events: Iterable[pcep.Event]) -> None:
+        self._flush()
+        for event in events:
+            if isinstance(event, pcep.SessionClosed):
+                self._wind_down()
+            self.on_event(event)
+        # A timer that fires early does no harm, and saves setting one for every message.
+        due = self.session.next_timer()
+        if due is not None and (self._timer is None or due < self._timer.when()):
+            self._set_timer(due, self._on_timer)
+
+    def _flush(self) -> None:
+        # One write for each message: FRR does not put a split message together again.
+        for message in self.session.take_output():
+            if not self._transport.is_closing():
+                self._transport.write(message)
+        if self._transport.get_write_buffer_size() > MAX_UNSENT:
+            log.warning("%s does not read what it is sent; dropping it", self.address)
+            self.abort()
+
+    def _wind_down(self) -> None:
+        """Let the other end read the last message: closing on unread input would reset it away."""
+        if not self._transport.is_closing():
+            self._set_timer(self._loop.time() + LINGER, self.abort)
+            try:
+                self._transport.write_eof()
+            except OSError:
+                self.abort()
+
+    def _on_timer(self) -> None:
+        self._timer = None
+        self.act(pcep.Session.handle_timer)
+
+    def _set_timer(self, due: float | None, callback: Callable[[], None]) -> None:
+        if self._timer is not None:
+            self._timer.cancel()
+        self._timer = None if due is None else self._loop.call_at(due, callback)

@@ -1,0 +1,125 @@
+"""The daemon's session with one router or peer: passes each message to the part that wants it."""
+
+import logging
+from typing import Protocol
+
+import pcep
+from pced.config import PeerConfig
+from pced.speaker import extensions
+from pced.speaker.answers import Client, Service
+from pced.speaker.asker import Asker
+from pced.speaker.connection import Connection
+from pced.speaker.extensions import Feature, Offer
+from pced.speaker.observer import Observer
+from pced.speaker.requests import SETUP_TYPES
+from pced.speaker.responder import Responder
+
+log = logging.getLogger(__name__)
+
+
+class Host(Service, Protocol):
+    @property
+    def observer(self) -> Observer: ...
+
+    def connected(self, conversation: "Conversation") -> None: ...
+
+    def came_up(self, conversation: "Conversation") -> None: ...
+
+    def ended(self, conversation: "Conversation", event: pcep.SessionClosed) -> None: ...
+
+
+class Conversation(Connection):
+    def __init__(self, host: Host, *, dialled: bool = False) -> None:
+        super().__init__()
+        self.dialled = dialled
+        self.peer: PeerConfig | None = None
+        self.offer = Offer()
+        self.up_since: float | None = None
+        self.asker = Asker(self)
+        self.responder: Responder | None = None
+        self._host = host
+
+    def __str__(self) -> str:
+        return f"peer {self.address} ({self.peer.domain})" if self.peer else f"PCC {self.address}"
+
+    def on_connected(self) -> None:
+        self._host.connected(self)
+
+    def on_event(self, event: pcep.Event) -> None:
+        match event:
+            case pcep.MessageReceived(message):
+                self._receive(message)
+            case pcep.SessionUp(_, opened):
+                self._come_up(opened)
+            case pcep.InvalidMessage(kind, faults):
+                log.info("%s sent an invalid %s: %s", self, pcep.message_name(kind), faults[0])
+                if kind == pcep.MessageType.PCREQ and self.responder is not None:
+                    self.responder.on_invalid(faults)
+                elif kind == pcep.MessageType.PCREP:
+                    self.asker.on_invalid(faults)
+            case pcep.SessionClosed(reason):
+                self.asker.on_closed(reason)
+                if self.responder is not None:
+                    self.responder.on_closed()
+                self._host.ended(self, event)
+
+    def _come_up(self, opened: pcep.OpenObject) -> None:
+        self.offer = extensions.offer_in(opened)
+        if code := _setup_type_fault(opened):
+            log.warning("%s cannot be served: %s", self, pcep.describe_error(code))
+            self.send(pcep.PCErr.single(code))
+            self.close()
+        elif self.peer and self.offer.domain and not self.offer.domain.overlaps(self.peer.domain):
+            log.warning("%s says that it serves %s; mend `peers`", self, self.offer.domain)
+            self.close()
+        elif self.is_up:
+            self.up_since = self._loop.time()
+            domain = self.peer.domain if self.peer else None
+            client = Client(self.address, domain, opened, Feature.DETAILS in self.offer.features)
+            self.responder = Responder(self, client, self._host, self._host.observer)
+            self._host.came_up(self)
+
+    def _receive(self, message: pcep.Message) -> None:
+        if self.responder is None or not self.is_up:
+            return
+        match message:
+            case pcep.PCReq():
+                self.responder.on_request(message)
+            case pcep.PCRep():
+                self.asker.on_reply(message)
+            case pcep.PCNtf():
+                self.responder.on_notification(message)
+                self.asker.on_notification(message)
+            case pcep.PCErr():
+                log.info("%s reports %s", self, message.errors[0])
+                self.asker.on_error(message)
+            case pcep.OpaqueMessage():  # the session delivers one only from a peer
+                self._receive_adverts(message)
+            case pcep.PCUpd() | pcep.PCInitiate():
+                self.send(pcep.PCErr.single(pcep.ErrorCode.CAPABILITY_NOT_SUPPORTED))
+            case pcep.PCRpt():
+                pass  # no answer is owed, and without the U flag nothing is delegated
+
+    def _receive_adverts(self, message: pcep.OpaqueMessage) -> None:
+        try:
+            adverts = extensions.read_adverts(message)
+            if Feature.REACHABILITY not in self.offer.features:
+                raise ValueError("its Open did not offer the extension")
+        except ValueError as error:
+            log.warning("%s sent an unusable advertisement: %s", self, error)
+            self.send(pcep.PCErr.single(pcep.ErrorCode.MALFORMED_OBJECT))
+            return
+        for advert in adverts:
+            self._host.flooding.receive(advert, self)
+
+
+def _setup_type_fault(opened: pcep.OpenObject) -> int | None:
+    """RFC 8408, section 3, and RFC 8664, section 5.1."""
+    offered = pcep.find_tlv(opened.tlvs, pcep.PathSetupTypeCapability)
+    if offered is None:
+        return None
+    if set(SETUP_TYPES).isdisjoint(offered.setup_types):
+        return pcep.ErrorCode.MISMATCHED_SETUP_TYPE
+    if pcep.SetupType.SR in offered.setup_types and opened.sr_capability is None:
+        return pcep.ErrorCode.SR_CAPABILITY_MISSING
+    return None

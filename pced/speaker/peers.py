@@ -1,0 +1,71 @@
+"""The `Peers` port of the strategies, over real sessions."""
+
+import asyncio
+import logging
+from collections.abc import Iterable
+from dataclasses import replace
+
+import pcep
+from pced.paths.path import LabelHop, NoPath, Path, Reason
+from pced.paths.request import PathRequest
+from pced.speaker.asker import Unanswered
+from pced.speaker.conversation import Conversation
+from pced.speaker.observer import Observer
+from pced.speaker.peer_link import PeerLink
+from pced.speaker.refusal import Refusal
+from pced.speaker.replies import read_response
+from pced.speaker.requests import write_request
+from pced.ted.model import Domain
+
+# Each PCE waits a little longer than the next, so the one next to a silent PCE gets to name it.
+MARGIN_PER_DOMAIN = 0.25
+
+log = logging.getLogger(__name__)
+
+
+class SessionPeers:
+    def __init__(self, links: Iterable[PeerLink], timeout: float, observer: Observer) -> None:
+        self._links = links
+        self._timeout = timeout
+        self._observer = observer
+
+    async def tree(self, domain: Domain, request: PathRequest) -> list[Path] | NoPath:
+        """Raises Refusal with a peer's PCErr, which RFC 5441 has relayed to the PCC."""
+        for link in [link for link in self._links if link.peer.domain.overlaps(domain)]:
+            served = link.peer.domain
+            try:
+                if (conversation := link.conversation) is None:
+                    raise Unanswered("the session is down")
+                answer = await self._ask(conversation, served, request)
+            except (Unanswered, ValueError, pcep.EncodeError) as error:
+                log.warning("no tree from peer %s (%s): %s", link.peer.address, served, error)
+                self._observer.peer_request(served, "unavailable")
+                continue
+            except Refusal:
+                self._observer.peer_request(served, "error")
+                raise
+            self._observer.peer_request(served, "no_path" if isinstance(answer, NoPath) else "tree")
+            return answer
+        return NoPath.because(Reason.CHAIN_BROKEN, domain=domain)
+
+    async def _ask(
+        self, conversation: Conversation, domain: Domain, request: PathRequest
+    ) -> list[Path] | NoPath:
+        overlapping = [at for at, other in enumerate(request.domains) if other.overlaps(domain)]
+        beyond = request.domains[min(overlapping, default=0) + 1 :]
+        patience = self._timeout + MARGIN_PER_DOMAIN * len(beyond)
+        try:
+            async with asyncio.timeout(patience):
+                wire = write_request(request, tree=True, asn=domain.asn)
+                (response,) = await conversation.asker.ask([wire])
+        except TimeoutError:
+            raise Unanswered(f"no answer in {patience:g} s") from None
+        answer = read_response(response, start=None)
+        if isinstance(answer, NoPath):
+            return replace(answer, domain=answer.domain or domain)
+        for branch in answer:
+            if not {request.objective, *request.bounds} <= branch.metrics.keys():
+                raise ValueError("a branch lacks a metric that was asked for")
+            if any(isinstance(hop, LabelHop) != request.segment_routing for hop in branch.hops):
+                raise ValueError("a branch is for another path setup type")
+        return [b if b.domains else replace(b, domains=(domain, *beyond)) for b in answer]

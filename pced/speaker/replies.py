@@ -1,0 +1,169 @@
+"""`Path` and `NoPath` to and from the objects of a PCRep."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+import pcep
+from pced.paths.metrics import Metric
+from pced.paths.path import AddressHop, Cause, Interface, NoPath, Path, Reason
+from pced.paths.request import PathRequest
+from pced.speaker import extensions, routes
+from pced.speaker.extensions import METRIC_TYPES, METRICS, ObjectClass, TlvType
+
+_VECTOR_BITS = {
+    Reason.UNAVAILABLE: "pce_unavailable",
+    Reason.UNKNOWN_DESTINATION: "unknown_destination",
+    Reason.UNKNOWN_SOURCE: "unknown_source",
+    Reason.CHAIN_BROKEN: "brpc_chain_unavailable",
+    Reason.UNKNOWN_KEY: "path_key_expansion_failed",
+    Reason.DIVERSITY: "disjoint_path_not_found",
+}
+_FLOAT_BITS = 24
+
+
+def write_paths(
+    asked: pcep.Request,
+    request: PathRequest | None,
+    paths: Sequence[Path],
+    details: Sequence[pcep.Tlv] | None,
+) -> pcep.Response:
+    """`details` is None towards a speaker that has not offered to read any."""
+    tlvs: list[pcep.Tlv] = []
+    if details is not None:
+        tlvs += [extensions.domains_tlv(paths[0].domains), *details]
+        if not all(path.optimal for path in paths):
+            tlvs.append(pcep.OpaqueTlv(TlvType.NOT_OPTIMAL))
+    wanted = {request.objective, *request.report} if request else set()
+    if request and asked.rp.vspt:
+        wanted.update(request.bounds)
+    objective = None
+    if request and asked.rp.supply_of:
+        by_loss = request.objective is Metric.LOSS
+        codes = pcep.ObjectiveCode
+        objective = pcep.ObjectiveFunction(
+            codes.MINIMUM_LOSS_PATH if by_loss else codes.MINIMUM_COST_PATH
+        )
+
+    def written(path: Path) -> pcep.Path:
+        hops = list(map(routes.write_hop, path.hops))
+        if request and asked.rp.vspt:
+            # A branch begins with its entry router. An SR ERO may hold nothing but SR hops.
+            entry = pcep.SrHop(nai=pcep.NodeNai(path.start))
+            hops.insert(0, entry if request.segment_routing else pcep.Ipv4Hop(path.start))
+        back = _metrics(path.reverse_metrics, wanted) if details is not None else ()
+        return pcep.Path(
+            pcep.Ero(tuple(hops)),
+            of=objective,
+            metrics=_metrics(path.metrics, wanted),
+            others=tuple(map(extensions.reverse_metric_object, back)),
+        )
+
+    loose = any(isinstance(hop, AddressHop) and hop.loose for path in paths for hop in path.hops)
+    rp = replace(_echo(asked.rp, tlvs), loose=loose, supply_of=objective is not None)
+    return pcep.Response(rp, tuple(map(written, paths)), lsp=asked.lsp)
+
+
+def write_no_path(
+    asked: pcep.Request, request: PathRequest | None, no_path: NoPath, *, details: bool
+) -> pcep.Response:
+    """The request's own objects come back to name the constraints that cannot be met."""
+    causes = no_path.causes
+    bits = {bit: True for reason, bit in _VECTOR_BITS.items() if reason in causes}
+    tlvs: list[pcep.Tlv] = [pcep.NoPathVector(**bits)] if bits else []
+    if details:
+        tlvs.append(extensions.causes_tlv(no_path))
+    bounds = request.bounds.items() if request else ()
+    blamed = pcep.Response(
+        _echo(asked.rp),
+        lsp=asked.lsp,
+        bandwidth=asked.bandwidth if Reason.BANDWIDTH in causes else None,
+        lspa=asked.lspa if Reason.AFFINITY in causes else None,
+        metrics=tuple(
+            pcep.Metric(METRIC_TYPES[m], v, bound=True) for m, v in bounds if m in causes
+        ),
+        iro=asked.iro if causes & {Reason.WAYPOINTS, Reason.DOMAIN_SEQUENCE} else None,
+        xro=asked.xro if Reason.EXCLUSIONS in causes else None,
+    )
+    broken = Reason.CHAIN_BROKEN in causes
+    nature = pcep.NatureOfIssue.CHAIN_BROKEN if broken else pcep.NatureOfIssue.NO_PATH_FOUND
+    listed = any((blamed.bandwidth, blamed.lspa, blamed.metrics, blamed.iro, blamed.xro))
+    return replace(blamed, no_path=pcep.NoPath(nature, lists_constraints=listed, tlvs=tuple(tlvs)))
+
+
+def read_response(response: pcep.Response, start: str | None) -> list[Path] | NoPath:
+    """With no `start`, the paths are a tree's branches. Raises ValueError if one is unusable."""
+    if response.no_path is not None or not response.paths:
+        return _read_no_path(response)
+    tlvs = response.rp.tlvs
+    domains = next(map(extensions.read_domains, extensions.values(tlvs, TlvType.DOMAINS)), ())
+    optimal = not extensions.values(tlvs, TlvType.NOT_OPTIMAL)
+    paths = []
+    for path in response.paths:
+        subobjects = path.ero.subobjects
+        hops = tuple(filter(None, map(routes.read_hop, subobjects[start is None :])))
+        if len(hops) != len(subobjects) - (start is None):
+            raise ValueError("a path is empty or has a hop of an unknown kind")
+        metrics = _read_metrics((*response.metrics, *path.metrics))
+        back = extensions.bodies(path.others, ObjectClass.REVERSE_METRIC)
+        # A PCE that does not tell the way back has still promised the same in both directions.
+        reverse = {**metrics, **_read_metrics(map(extensions.read_reverse_metric, back))}
+        first = start or _entry(subobjects[0])
+        paths.append(Path(first, hops, metrics, reverse, domains=domains, optimal=optimal))
+    return paths
+
+
+def _echo(rp: pcep.Rp, more: Iterable[pcep.Tlv] = ()) -> pcep.Rp:
+    # FRR reads the Request-ID only from an RP that has a TLV, and stops at one it does not know.
+    setup = (tlv for tlv in rp.tlvs if isinstance(tlv, pcep.PathSetupType))
+    tlvs = (*setup, *more)
+    return replace(rp, priority=0, loose=False, supply_of=False, other_flags=0, tlvs=tlvs)
+
+
+def _metrics(values: Mapping[Metric, float], wanted: set[Metric]) -> tuple[pcep.Metric, ...]:
+    return tuple(
+        pcep.Metric(code, values[metric] if metric is Metric.LOSS else _rounded_up(values[metric]))
+        for metric, code in METRIC_TYPES.items()
+        if metric in wanted and metric in values
+    )
+
+
+def _rounded_up(value: float) -> float:
+    """To a 32-bit float that is no smaller, so that no bound seems met when it is not."""
+    unit = 2.0 ** (math.frexp(value)[1] - _FLOAT_BITS)
+    return math.ceil(value / unit) * unit
+
+
+def _read_metrics(metrics: Iterable[pcep.Metric]) -> dict[Metric, float]:
+    values = {METRICS[metric.type]: metric.value for metric in metrics if metric.type in METRICS}
+    if not all(0 <= value < math.inf for value in values.values()):
+        raise ValueError("a path has a negative or endless metric")
+    return values
+
+
+def _entry(subobject: pcep.Subobject) -> str:
+    if isinstance(subobject, pcep.SrHop) and isinstance(subobject.nai, pcep.NodeNai):
+        return subobject.nai.address
+    match routes.read_hop(subobject):
+        case AddressHop(address) | Interface(address):
+            return address
+    raise ValueError("a branch does not begin with its entry router")
+
+
+def _read_no_path(response: pcep.Response) -> NoPath:
+    no_path = response.no_path or pcep.NoPath()
+    for value in extensions.values(no_path.tlvs, TlvType.CAUSES):
+        return extensions.read_causes(value)
+    causes: set[Cause] = {r for r, bit in _VECTOR_BITS.items() if getattr(no_path.vector, bit, 0)}
+    if no_path.nature == pcep.NatureOfIssue.CHAIN_BROKEN:
+        causes.add(Reason.CHAIN_BROKEN)
+    if no_path.lists_constraints:
+        listed = {
+            Reason.BANDWIDTH: response.bandwidth,
+            Reason.AFFINITY: response.lspa,
+            Reason.WAYPOINTS: response.iro,
+            Reason.EXCLUSIONS: response.xro,
+        }
+        causes.update(reason for reason, item in listed.items() if item)
+        causes.update(METRICS[metric.type] for metric in response.metrics if metric.type in METRICS)
+    return NoPath(frozenset(causes))

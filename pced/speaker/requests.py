@@ -1,0 +1,128 @@
+"""`PathRequest` to and from the objects of a PCReq."""
+
+import math
+from dataclasses import asdict, replace
+
+import pcep
+from pced.paths.metrics import Metric
+from pced.paths.request import Affinity, PathRequest
+from pced.speaker import routes
+from pced.speaker.extensions import METRIC_TYPES, METRICS
+from pced.speaker.refusal import Refusal
+from pced.ted.model import PRIORITIES
+
+OBJECTIVES = (
+    pcep.ObjectiveCode.MINIMUM_COST_PATH,
+    pcep.ObjectiveCode.MINIMUM_CUMULATIVE_COST,
+    pcep.ObjectiveCode.MINIMUM_LOSS_PATH,
+)
+SETUP_TYPES = (pcep.SetupType.RSVP_TE, pcep.SetupType.SR)
+
+
+def read_request(wire: pcep.Request, asn: int) -> PathRequest:
+    """Raises Refusal for what the PCC insists on and pced cannot do. `asn` is the PCE's own."""
+    assert wire.end_points is not None
+    _refuse_the_unsupported(wire)
+    known = [(METRICS[metric.type], metric) for metric in wire.metrics if metric.type in METRICS]
+    segment_routing = wire.rp.setup_type == pcep.SetupType.SR
+    known = [(kind, m) for kind, m in known if segment_routing or kind is not Metric.LABELS]
+    objective = next((kind for kind, metric in known if not metric.bound), Metric.TE)
+    if wire.of and wire.of.code == pcep.ObjectiveCode.MINIMUM_LOSS_PATH:
+        objective = Metric.LOSS
+    lspa = wire.lspa or pcep.Lspa(setup_priority=0, holding_priority=0)
+    if max(lspa.setup_priority, lspa.holding_priority) >= PRIORITIES:
+        raise Refusal(pcep.ErrorCode.MALFORMED_OBJECT, "a priority above 7")
+    request = PathRequest(
+        source=wire.end_points.source,
+        destination=wire.end_points.destination,
+        objective=objective,
+        # Of two bounds on one metric, the first counts.
+        bounds={kind: _amount(m.value, f"{kind} bound") for kind, m in known[::-1] if m.bound},
+        report=frozenset(kind for kind, metric in known if metric.computed),
+        bandwidth=_bits(wire.bandwidth),
+        setup_priority=lspa.setup_priority,
+        holding_priority=lspa.holding_priority,
+        affinity=Affinity(lspa.exclude_any, lspa.include_any, lspa.include_all),
+        exclusions=routes.read_exclusions(wire.xro.subobjects, asn) if wire.xro else (),
+        bidirectional=wire.rp.bidirectional,
+        segment_routing=segment_routing,
+    )
+    if wire.rro and (wire.rp.reoptimization or (wire.xro and wire.xro.fail)):
+        request = replace(
+            request,
+            existing_route=tuple(filter(None, map(routes.read_hop, wire.rro.subobjects))),
+            existing_bandwidth=_bits(wire.existing_bandwidth or wire.bandwidth),
+        )
+    return routes.with_iro(request, wire.iro, asn) if wire.iro else request
+
+
+def write_request(
+    request: PathRequest, *, tree: bool = False, asn: int | None = None
+) -> pcep.Request:
+    """For the PCE of AS `asn`, with a Request-ID that the sender has yet to fill in."""
+    setup = (pcep.PathSetupType(pcep.SetupType.SR),) if request.segment_routing else ()
+    held = request.existing_bandwidth
+    iro = tuple(routes.write_iro(request, asn))
+    xro = tuple(routes.write_exclusions(request.exclusions, asn))
+    lspa = pcep.Lspa(
+        **asdict(request.affinity),
+        setup_priority=request.setup_priority,
+        holding_priority=request.holding_priority,
+        must_process=True,
+    )
+    return pcep.Request(
+        pcep.Rp(
+            0, vspt=tree, bidirectional=request.bidirectional, reoptimization=held > 0, tlvs=setup
+        ),
+        pcep.EndPoints(request.source, request.destination),
+        lspa=lspa if request.affinity or lspa.setup_priority or lspa.holding_priority else None,
+        bandwidth=(
+            pcep.Bandwidth(request.bandwidth / 8, must_process=True)
+            if request.bandwidth or held
+            else None
+        ),
+        metrics=_write_metrics(request),
+        rro=routes.write_rro(request.existing_route) if held else None,
+        existing_bandwidth=pcep.ExistingBandwidth(held / 8) if held else None,
+        iro=pcep.Iro(iro, must_process=True) if iro else None,
+        xro=pcep.Xro(xro, must_process=True) if xro else None,
+    )
+
+
+def _write_metrics(request: PathRequest) -> tuple[pcep.Metric, ...]:
+    objective = pcep.Metric(METRIC_TYPES[request.objective], computed=True, must_process=True)
+    bounds = (
+        pcep.Metric(METRIC_TYPES[metric], value, bound=True, computed=True, must_process=True)
+        for metric, value in request.bounds.items()
+    )
+    besides = sorted(request.report - {request.objective, *request.bounds})
+    return (objective, *bounds, *(pcep.Metric(METRIC_TYPES[m], computed=True) for m in besides))
+
+
+def _refuse_the_unsupported(wire: pcep.Request) -> None:
+    """An object without the P flag may be ignored; one with it may not (RFC 5440, 7.2)."""
+    code = pcep.ErrorCode
+    if wire.rp.setup_type not in SETUP_TYPES:
+        raise Refusal(code.UNSUPPORTED_SETUP_TYPE, f"path setup type {wire.rp.setup_type}")
+    if wire.rp.fragmented:
+        raise Refusal(code.FRAGMENTED_REQUEST_FAILURE, "a fragmented request")
+    if wire.of and wire.of.must_process and wire.of.code not in OBJECTIVES:
+        raise Refusal(code.UNSUPPORTED_PARAMETER, f"objective function {wire.of.code}")
+    for metric in wire.metrics:
+        if metric.must_process and metric.type not in METRICS:
+            raise Refusal(code.UNSUPPORTED_PARAMETER, f"metric type {metric.type}")
+    if any(utilization.must_process for utilization in wire.utilizations):
+        raise Refusal(code.UNSUPPORTED_PERFORMANCE_CONSTRAINT, "a limit on link utilisation")
+    for item in (wire.load_balancing, *wire.vendor_information):
+        if item and item.must_process:
+            raise Refusal(code.UNSUPPORTED_OBJECT_CLASS, f"the {type(item).__name__} object")
+
+
+def _bits(bandwidth: pcep.Bandwidth | pcep.ExistingBandwidth | None) -> float:
+    return 8 * _amount(bandwidth.bytes_per_second, "bandwidth") if bandwidth else 0
+
+
+def _amount(value: float, what: str) -> float:
+    if not 0 <= value < math.inf:
+        raise Refusal(pcep.ErrorCode.MALFORMED_OBJECT, f"a {what} of {value}")
+    return value

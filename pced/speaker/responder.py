@@ -1,0 +1,165 @@
+"""The answering side of a session: every request gets one answer, unless it is cancelled."""
+
+import asyncio
+import logging
+from collections.abc import Iterable, Sequence
+
+import pcep
+from pced.paths.path import NoPath, Reason
+from pced.speaker import replies
+from pced.speaker.answers import Answer, Client, MemberRefused, Service, answer
+from pced.speaker.connection import Connection
+from pced.speaker.observer import Observer, Result
+from pced.speaker.refusal import Refusal
+from pced.speaker.synchroniser import MAX_MEMBERS, Batch, Synchroniser
+
+MAX_OPEN = 10_000
+MAX_RUNNING = 128  # so that one session's backlog never stands before another's request
+
+log = logging.getLogger(__name__)
+
+
+class Responder:
+    def __init__(
+        self, connection: Connection, client: Client, service: Service, observer: Observer
+    ) -> None:
+        self._connection = connection
+        self._client = client
+        self._service = service
+        self._observer = observer
+        self._clock = asyncio.get_running_loop().time
+        self._synchroniser = Synchroniser(self._begin, self._refuse_batch)
+        self._open: dict[int, asyncio.Task[None]] = {}
+        self._members: dict[asyncio.Task[None], dict[int, float]] = {}  # with their start times
+        self._running = asyncio.Semaphore(MAX_RUNNING)
+        self._rejected: set[int] = set()
+        self._overloaded = False
+
+    def __len__(self) -> int:
+        return len(self._open)
+
+    def on_request(self, message: pcep.PCReq) -> None:
+        rejected, self._rejected = self._rejected, set()
+        self._synchroniser.add(message, rejected)
+
+    def on_invalid(self, faults: Sequence[pcep.Fault]) -> None:
+        """The session has sent the errors. What is valid of the message comes next."""
+        self._rejected = {fault.rp.request_id for fault in faults if fault.rp}
+        self._synchroniser.reject(self._rejected)
+        for _ in self._rejected or [None]:
+            self._observer.request("error", 0)
+        asyncio.get_running_loop().call_soon(self._rejected.clear)
+
+    def on_notification(self, message: pcep.PCNtf) -> None:
+        cancels = pcep.NotificationCode.PCC_CANCELS_REQUESTS
+        for group in message.groups:
+            if any(notification.code == cancels for notification in group.notifications):
+                ids = [rp.request_id for rp in group.rps]
+                self._synchroniser.reject(ids)
+                self._cancel(ids)
+
+    def on_closed(self) -> None:
+        self._synchroniser.close()
+        self._cancel(list(self._open))
+
+    def _begin(self, batch: Batch) -> None:
+        ids = [request.rp.request_id for request in batch.requests]
+        self._cancel(ids)  # a request that is sent again replaces the first
+        if len(self._open) >= MAX_OPEN:
+            self._overloaded = True
+            for request in batch.requests:
+                overloaded = pcep.NotificationCode.PCE_OVERLOADED
+                self._connection.send(pcep.PCNtf.single(overloaded, rp=_bare(request.rp)))
+                self._observer.request("cancelled", 0)
+            return
+        task = asyncio.create_task(self._serve(batch))
+        self._members[task] = dict.fromkeys(ids, self._clock())
+        self._open.update(dict.fromkeys(ids, task))
+
+    def _cancel(self, ids: Iterable[int]) -> None:
+        for id in ids:
+            if (task := self._open.get(id)) is not None:
+                self._end(id, "cancelled")
+                if task not in self._members:
+                    task.cancel()
+
+    def _end(self, id: int, result: Result) -> None:
+        task = self._open.pop(id)
+        self._observer.request(result, self._clock() - self._members[task].pop(id))
+        if not self._members[task]:
+            del self._members[task]
+        if self._overloaded and len(self._open) <= MAX_OPEN // 2:
+            self._overloaded = False
+            self._connection.send(pcep.PCNtf.single(pcep.NotificationCode.PCE_NO_LONGER_OVERLOADED))
+
+    async def _serve(self, batch: Batch) -> None:
+        try:
+            async with self._running:
+                await self._connection.writable.wait()
+                answers = await answer(batch, self._client, self._service)
+            for wire, its in zip(batch.requests, answers, strict=True):
+                self._reply(wire, its)
+        except MemberRefused as error:
+            self._refuse(batch, error.refusal, error.request_id)
+        except Refusal as refusal:
+            self._refuse(batch, refusal)
+        except Exception:
+            log.exception("a request from %s failed", self._client.address)
+            failed = NoPath.because(Reason.UNAVAILABLE)
+            for wire in batch.requests:
+                response = replies.write_no_path(wire, None, failed, details=False)
+                self._reply(wire, Answer(response, failed))
+
+    def _is_wanted(self, wire: pcep.Request) -> bool:
+        return self._open.get(wire.rp.request_id) is asyncio.current_task()
+
+    def _reply(self, wire: pcep.Request, answer: Answer) -> None:
+        if not self._is_wanted(wire):
+            return
+        # One response in each message: FRR aborts on more.
+        for message in pcep.fragment_response(answer.response):
+            self._connection.send(message)
+        result: Result = "no_path"
+        if not isinstance(answer.outcome, NoPath):
+            result = "path" if all(path.optimal for path in answer.outcome) else "not_optimal"
+        self._end(wire.rp.request_id, result)
+        level = logging.DEBUG if result == "path" else logging.INFO
+        if log.isEnabledFor(level):
+            words = {"path": "a path", "not_optimal": "a path that may not be optimal"}
+            said = words.get(result) or f"no path: {answer.outcome}"
+            log.log(level, "%s: %s", self._describe(wire), said)
+
+    def _refuse(self, batch: Batch, refusal: Refusal, culprit: int | None = None) -> None:
+        """The requests tied to a refused one are told that it is missing (RFC 5440, 7.13.3)."""
+        for wire in filter(self._is_wanted, batch.requests):
+            if culprit in (None, wire.rp.request_id):
+                log.info("%s: %s", self._describe(wire), refusal)
+                self._send_error(wire, refusal.code)
+            else:
+                self._send_error(wire, pcep.ErrorCode.SYNCHRONIZED_REQUEST_MISSING, [culprit or 0])
+            self._end(wire.rp.request_id, "error")
+        if culprit and refusal.code == pcep.ErrorCode.UNSUPPORTED_SETUP_TYPE:
+            self._connection.close()  # RFC 8408, section 5
+
+    def _refuse_batch(self, batch: Batch, code: int) -> None:
+        missing = sorted(batch.missing)[:MAX_MEMBERS]
+        log.info(
+            "%s: a synchronised set failed: %s", self._client.address, pcep.describe_error(code)
+        )
+        for wire in batch.requests:
+            self._send_error(wire, code, missing)
+            self._observer.request("error", 0)
+
+    def _send_error(self, wire: pcep.Request, code: int, missing: Iterable[int] = ()) -> None:
+        tlvs = tuple(map(pcep.RequestMissing, missing))
+        self._connection.send(pcep.PCErr.single(code, rp=_bare(wire.rp), tlvs=tlvs))
+
+    def _describe(self, wire: pcep.Request) -> str:
+        ends = wire.end_points
+        about = f"{ends.source} to {ends.destination}" if ends else "a path key"
+        return f"request {wire.rp.request_id} from {self._client.address} ({about})"
+
+
+def _bare(rp: pcep.Rp) -> pcep.Rp:
+    setup = tuple(tlv for tlv in rp.tlvs if isinstance(tlv, pcep.PathSetupType))
+    return pcep.Rp(rp.request_id, tlvs=setup[:1])

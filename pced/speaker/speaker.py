@@ -1,0 +1,193 @@
+"""The daemon's PCEP side: the listener, the links to its peers, and the state that they share."""
+
+import asyncio
+import logging
+import socket
+from collections.abc import Iterator
+from functools import partial
+from ipaddress import IPv4Address
+from itertools import count
+
+import pcep
+from pced.config import EVERY_ADDRESS, Config
+from pced.interdomain.context import Context, Runner
+from pced.interdomain.domain_map import Summary
+from pced.interdomain.keys import PathKeys
+from pced.interdomain.summary import advertised_prefixes, reachable_neighbours
+from pced.speaker.connection import LINGER
+from pced.speaker.conversation import Conversation
+from pced.speaker.extensions import REACHABILITY_MESSAGE, Feature, Offer, message_name
+from pced.speaker.flooding import Flooding
+from pced.speaker.observer import Observer
+from pced.speaker.peer_link import PeerLink
+from pced.speaker.peers import SessionPeers
+from pced.speaker.requests import OBJECTIVES, SETUP_TYPES
+from pced.speaker.roster import Roster
+from pced.ted.snapshot import Ted
+
+_BACKLOG = 1024
+
+log = logging.getLogger(__name__)
+
+
+class Speaker:
+    def __init__(self, config: Config, ted: Ted, run: Runner, observer: Observer) -> None:
+        self.config = config
+        self.ted = ted
+        self.observer = observer
+        self.roster = Roster()
+        self.links: dict[str, PeerLink] = {}
+        pce_id = _pce_id(config, ted)
+        clock = asyncio.get_running_loop().time
+        self.keys = PathKeys(pce_id, config.interdomain.key_lifetime, clock)
+        self.flooding = Flooding(config.domain, pce_id, config.interdomain.hold, self._flooded_to)
+        self._run = run
+        self._session_ids = count()
+        self._server: asyncio.Server | None = None
+
+    @property
+    def max_labels(self) -> int:
+        return self.config.pcep.max_labels
+
+    @property
+    def port(self) -> int:
+        assert self._server is not None
+        return int(self._server.sockets[0].getsockname()[1])
+
+    async def start(self) -> None:
+        self._server = await asyncio.get_running_loop().create_server(
+            partial(Conversation, self), *self.config.pcep.listen, backlog=_BACKLOG
+        )
+        self.reconfigure(self.config, self.ted)
+
+    def reconfigure(self, config: Config, ted: Ted) -> None:
+        """Sessions stay, but for those that the new config would not have let in as they are."""
+        self.config, self.ted = config, ted
+        self.keys.lifetime = config.interdomain.key_lifetime
+        peers = {peer.address.host: peer for peer in config.peers}
+        for host in self.links.keys() - peers.keys():
+            self.links.pop(host).close()
+        dial = partial(Conversation, self, dialled=True)
+        for host, peer in peers.items():
+            if host not in self.links:
+                self.links[host] = PeerLink(peer, config.pcep.listen.host, self.roster.up, dial)
+            self.links[host].peer = peer
+        for conversation in self.roster:
+            was, now = conversation.peer, peers.get(conversation.address)
+            same_role = (was and was.domain) == (now and now.domain)
+            if not same_role or not (now or self._allows(conversation.address)):
+                conversation.close()
+        self._advertise()
+
+    async def stop(self) -> None:
+        if self._server is not None:
+            self._server.close()
+        while self.links:
+            self.links.popitem()[1].close()
+        conversations = list(self.roster)
+        for conversation in conversations:
+            conversation.close()
+        self.flooding.close()
+        await asyncio.wait_for(
+            asyncio.gather(*(c.closed.wait() for c in conversations)), 2 * LINGER
+        )
+
+    def context(self) -> Context:
+        config = self.config
+        peers = SessionPeers(self.links.values(), config.interdomain.timeout, self.observer)
+        confidential = config.interdomain.confidential
+        domains = self.flooding.map
+        return Context(config.domain, self.ted, domains, self.keys, confidential, peers, self._run)
+
+    def connected(self, conversation: Conversation) -> None:
+        link = self.links.get(conversation.address)
+        conversation.peer = link.peer if link else None
+        if link is None and (conversation.dialled or not self._allows(conversation.address)):
+            log.warning(
+                "refused %s, which is in neither pcep.allow nor peers", conversation.address
+            )
+            self.observer.connection_refused("not_allowed")
+            conversation.abort()
+            return
+        conversation.session = session = self._session(for_peer=link is not None)
+        losers = self.roster.add(conversation)
+        if conversation not in losers:
+            conversation.start(session)
+        self._turn_away(losers)
+
+    def came_up(self, conversation: Conversation) -> None:
+        log.info("session up with %s", conversation)
+        self._turn_away(self.roster.rivals(conversation))
+        if conversation.peer is not None:
+            self._advertise()
+            if conversation in self._flooded_to():
+                self.flooding.greet(conversation)
+
+    def ended(self, conversation: Conversation, event: pcep.SessionClosed) -> None:
+        self.roster.remove(conversation)
+        was_up = conversation.up_since is not None
+        # Two peers that dial at once settle it with this error, which is no news.
+        routine = conversation.peer and event.error_code == pcep.ErrorCode.SECOND_SESSION
+        level = logging.DEBUG if routine or conversation.session.sent.total() == 0 else logging.INFO
+        state = "session down" if was_up else "no session"
+        log.log(level, "%s with %s: %s", state, conversation, event.reason)
+        if link := self.links.get(conversation.address):
+            link.problem = event.reason
+            if was_up:
+                self._advertise()
+
+    def _allows(self, address: str) -> bool:
+        return any(IPv4Address(address) in prefix for prefix in self.config.pcep.allow)
+
+    def _turn_away(self, conversations: list[Conversation]) -> None:
+        for conversation in conversations:
+            self.observer.connection_refused("second_session")
+            conversation.act(lambda session, _: session.refuse_second_session())
+
+    def _session(self, *, for_peer: bool) -> pcep.Session:
+        # FRR stops reading at the first TLV that it does not know, so the order matters.
+        tlvs = [
+            pcep.StatefulCapability(),
+            pcep.PathSetupTypeCapability(SETUP_TYPES, (pcep.SrCapability(unlimited_depth=True),)),
+            pcep.ObjectiveList(OBJECTIVES),
+        ]
+        if for_peer:
+            tlvs.append(Offer(Feature.DETAILS | Feature.REACHABILITY, self.config.domain).to_tlv())
+        timers = int(self.config.pcep.keepalive), int(self.config.pcep.dead)
+        opening = pcep.OpenObject(*timers, next(self._session_ids) % 256, tuple(tlvs))
+        policy = pcep.SessionPolicy(extra_message_types=[REACHABILITY_MESSAGE] if for_peer else [])
+        return pcep.Session(opening, policy, on_message=self._count)
+
+    def _count(self, direction: str, kind: int) -> None:
+        self.observer.message(direction, message_name(kind))
+
+    def _flooded_to(self) -> Iterator[Conversation]:
+        for link in self.links.values():
+            if (peer := link.conversation) and Feature.REACHABILITY in peer.offer.features:
+                yield peer
+
+    def _advertise(self) -> None:
+        config, ted = self.config, self.ted
+        domains = tuple(peer.domain for peer in config.peers)
+        confidential = config.interdomain.confidential
+        prefixes = ted.derived(
+            ("prefixes", config.prefixes, domains, confidential),
+            lambda: advertised_prefixes(ted, config.prefixes, domains, confidential=confidential),
+        )
+        neighbours = reachable_neighbours(ted, domains)
+        connected = {link.peer.domain for link in self.links.values() if link.conversation}
+        summary = Summary(config.domain, prefixes, neighbours, neighbours - connected)
+        configured = [Summary(peer.domain, peer.prefixes) for peer in config.peers if peer.prefixes]
+        self.flooding.update(summary, configured, config.interdomain.refresh)
+
+
+def _pce_id(config: Config, ted: Ted) -> str:
+    """An address at which the PCE can be reached, if there is a way to tell."""
+    host = config.pcep.listen.host
+    if config.pcep.id or host != EVERY_ADDRESS:
+        return config.pcep.id or host
+    for peer in config.peers:
+        with socket.socket(type=socket.SOCK_DGRAM) as probe:
+            if probe.connect_ex(peer.address) == 0:  # only looks up the route
+                return str(probe.getsockname()[0])
+    return min(ted.local, default=host)
