@@ -6,11 +6,11 @@ from itertools import combinations
 from typing import NamedTuple
 
 from pced.paths.budget import Budget
-from pced.paths.constraints import free_bandwidth
+from pced.paths.constraints import free_on, held_links
 from pced.paths.metrics import ROUNDING
 from pced.paths.path import Path, Reason
 from pced.paths.problem import Problem
-from pced.paths.request import Diversity, SyncGroup
+from pced.paths.request import Diversity, PathRequest, SyncGroup
 from pced.paths.resources import links_at_risk, links_touching, risks
 from pced.ted.snapshot import Ted
 
@@ -27,8 +27,7 @@ def conflicts(
     problems: Sequence[Problem], groups: Sequence[SyncGroup], paths: Sequence[Path], budget: Budget
 ) -> list[Conflict]:
     ted = problems[0].ted
-    index_of = ted.derived("indices", lambda: {id(link): i for i, link in enumerate(ted.links)})
-    used = [{index_of[id(link)] for link in path.links} for path in paths]
+    used = [set(map(ted.index_of, path.links)) for path in paths]
     found: list[Conflict] = []
     for group in groups:
         for a, b in combinations(group.members, 2) if group.diversity else ():
@@ -82,8 +81,16 @@ def _overbooked(
             users[index].append(member)
             if problem.request.bidirectional and (back := ted.reverse[index]) is not None:
                 users[back].append(member)
-    free = [free_bandwidth(ted, problem.request, budget) for problem in problems]
+    requests = [problem.request for problem in problems]
+    held = [held_links(ted, request, budget) for request in requests]
     for index, members in sorted(users.items()):
-        needed = sum(problems[member].request.bandwidth for member in members)
-        if needed * (1 - ROUNDING) > max(free[member][index] for member in members):
-            yield Conflict(tuple(members), frozenset([index]), Reason.BANDWIDTH)
+        given_back = sum(requests[m].existing_bandwidth for m in members if index in held[m])
+        for priority in {requests[member].setup_priority for member in members}:
+            rivals = tuple(member for member in members if _rank(requests[member]) <= priority)
+            needed = sum(requests[member].bandwidth for member in rivals)
+            if needed * (1 - ROUNDING) > free_on(ted.links[index], priority, given_back):
+                yield Conflict(rivals, frozenset([index]), Reason.BANDWIDTH)
+
+
+def _rank(request: PathRequest) -> int:
+    return min(request.setup_priority, request.holding_priority)

@@ -20,7 +20,7 @@ def usable_links(ted: Ted, request: PathRequest, budget: Budget) -> list[bool]:
     fit = [True] * len(ted.links)
     if request.bandwidth:
         needed = request.bandwidth * (1 - ROUNDING)
-        fit = [free >= needed for free in free_bandwidth(ted, request, budget)]
+        fit = [free >= needed for free in _free_bandwidth(ted, request, budget)]
     if affinity := request.affinity:
         fit = [
             ok and affinity.admits(link.admin_groups or 0)
@@ -47,26 +47,30 @@ def without(
     return remaining
 
 
-def free_bandwidth(ted: Ted, request: PathRequest, budget: Budget) -> Sequence[float]:
-    """What each link has for this request, counting what its old path would give back."""
-    priority = request.setup_priority
-    free = ted.derived(("free", priority), lambda: [link.available(priority) for link in ted.links])
-    if not request.existing_bandwidth:
-        return free
+def held_links(ted: Ted, request: PathRequest, budget: Budget) -> set[int]:
+    """Where the LSP that is being reoptimised has its bandwidth now."""
     budget.spend(len(request.existing_route) * _TESTS_PER_STEP)
     held = links_along(ted, request.source, request.existing_route)
     if request.bidirectional:
         held |= {back for index in held if (back := ted.reverse[index]) is not None}
-    free = list(free)
-    for index in held:
-        # A TED that never counted the old LSP has nothing to give back.
-        given_back = min(free[index] + request.existing_bandwidth, _capacity(ted.links[index]))
-        free[index] = max(free[index], given_back)
+    return held
+
+
+def free_on(link: Link, priority: int, given_back: float) -> float:
+    # A TED that never counted the old LSP has nothing to give back.
+    capacity = next((c for c in (link.reservable, link.bandwidth) if c is not None), math.inf)
+    free = link.available(priority)
+    return max(free, min(free + given_back, capacity))
+
+
+def _free_bandwidth(ted: Ted, request: PathRequest, budget: Budget) -> Sequence[float]:
+    priority = request.setup_priority
+    free = ted.derived(("free", priority), lambda: [link.available(priority) for link in ted.links])
+    if request.existing_bandwidth:
+        free = list(free)
+        for index in held_links(ted, request, budget):
+            free[index] = free_on(ted.links[index], priority, request.existing_bandwidth)
     return free
-
-
-def _capacity(link: Link) -> float:
-    return next((c for c in (link.reservable, link.bandwidth) if c is not None), math.inf)
 
 
 def _never_usable(ted: Ted, segment_routing: bool) -> list[int]:

@@ -114,11 +114,8 @@ class _JointSearch:
         if request.objective not in _ADDITIVE:
             return None
         # Solving again within each route checks the constraints that the flow ignored.
-        everything = frozenset(range(len(ted.links)))
-        paths = []
-        for route in routes:
-            within = [*route, *(ted.reverse[index] for index in route)]
-            paths += replace(problem, barred=everything.difference(within)).solve(budget)
+        alone = (problem.within(ted.links[index] for index in route) for route in routes)
+        paths = [path for each in alone for path in each.solve(budget)]
         if len(paths) < len(routes) or conflicts(self._problems, self._groups, paths, budget):
             return None
         return sorted(paths, key=lambda path: path.metrics[request.objective])

@@ -1,6 +1,6 @@
 """Dijkstra's algorithm on one weight, for the kernel's lower bounds and the IGP's own routes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from heapq import heapify, heappop, heappush
 
 from pced.paths.budget import Budget
@@ -11,17 +11,20 @@ _STEPS_AT_ONCE = 256
 
 def distances(
     ted: Ted,
-    origins: Iterable[str],
+    origins: Mapping[str, float],
     weight: Sequence[float],
     usable: Sequence[bool],
     budget: Budget,
     *,
     towards: bool = False,
 ) -> dict[str, float]:
-    """The distance from the nearest origin (or `towards` it) of every router, nearest first."""
+    """The distance from the nearest origin (or `towards` it) of every router, nearest first.
+
+    Each origin comes with the distance that it starts at.
+    """
     adjacent = ted.derived(("adjacent", towards), lambda: _adjacency(ted, towards))
     settled: dict[str, float] = {}
-    queue = [(0.0, origin) for origin in origins]
+    queue = [(distance, origin) for origin, distance in origins.items()]
     heapify(queue)
     steps = 0
     while queue:

@@ -1,5 +1,7 @@
 """The best path for one request."""
 
+from dataclasses import replace
+
 from pced.paths.budget import Budget, BudgetExhausted
 from pced.paths.diagnosis import diagnose
 from pced.paths.path import NoPath, Outcome, Path, Reason
@@ -42,11 +44,21 @@ def find_paths(problem: Problem, budget: Budget) -> list[Path] | NoPath:
 
 def solve_greedily(problem: Problem, budget: Budget) -> list[Path]:
     size = len(problem.ted.links) + len(problem.onward)
-    budget.grant(max(budget.steps // 4, _GREEDY_STEPS_PER_LINK * size))
+    legs = 1 + len(problem.request.waypoints)
+    budget.grant(max(budget.steps // 4, _GREEDY_STEPS_PER_LINK * size * legs))
     try:
-        return problem.solve(budget, greedy=True)
+        return _route_then_label(problem, budget) or problem.solve(budget, greedy=True)
     except BudgetExhausted:
         return []
+
+
+def _route_then_label(problem: Problem, budget: Budget) -> list[Path]:
+    """Label stacks are far cheaper to find along a given route than in the whole network."""
+    if not problem.request.segment_routing:
+        return []
+    unlabelled = replace(problem, request=replace(problem.request, segment_routing=False))
+    links = (link for route in unlabelled.solve(budget, greedy=True) for link in route.links)
+    return [replace(path, optimal=False) for path in problem.within(links).solve(budget)]
 
 
 def out_of_budget(ted: Ted) -> NoPath:

@@ -31,7 +31,7 @@ def _compute(ted: Ted, destination: str, budget: Budget) -> NextHops:
     best: dict[str, float] = {}
     links: dict[str, list[int]] = {}
     for in_area in ted.derived("areas", lambda: _areas(ted)):
-        distance = distances(ted, [destination], cost, in_area, budget, towards=True)
+        distance = distances(ted, {destination: 0}, cost, in_area, budget, towards=True)
         for node, own in distance.items():
             if own < best.get(node, math.inf):
                 best[node], links[node] = own, []
@@ -61,6 +61,12 @@ def _areas(ted: Ted) -> list[list[bool]]:
 
 
 def _share_an_unseen_area(ted: Ted, node: str, other: str) -> bool:
-    if ted.domain is None or ted.domain.area is None:
+    """Whether two area border routers may have a route through an area that the TED lacks."""
+    if not (ted.is_shared(node) and ted.is_shared(other)):
         return False
-    return len(set(ted.nodes[node].domains) & set(ted.nodes[other].domains)) > 1
+    ours, theirs = ted.nodes[node].domains, ted.nodes[other].domains
+    if len(ours) > 1 and len(theirs) > 1:
+        return bool(ted.domain and ted.domain.area) and len(set(ours) & set(theirs)) > 1
+    return all(
+        len({ted.links[i].area for i in ted.outgoing[id]} - {None}) < 2 for id in (node, other)
+    )

@@ -47,7 +47,7 @@ class Itinerary:
         budget: Budget,
     ) -> None:
         self._ted = ted
-        self._stops: list[Stop] = []
+        self.stops: list[Stop] = []
         self._usable: list[Sequence[bool]] = []
         previous = frozenset(starts)
         for waypoint in request.waypoints:
@@ -55,23 +55,23 @@ class Itinerary:
             stop = Stop.at(ted, waypoint)
             leg = without(ted, usable, waypoint.exclusions, budget)
             self._usable.append(leg if waypoint.loose else self._within(leg, previous | stop.nodes))
-            self._stops.append(stop)
+            self.stops.append(stop)
             previous = stop.nodes
         self._usable.append(without(ted, usable, request.last_leg_exclusions, budget))
 
     def leg_at_end(self, node: str) -> int:
-        return self._at_node(len(self._stops), node)
+        return self._at_node(len(self.stops), node)
 
     def leg_before(self, leg: int, link: int) -> int | None:
         """The leg at a link's source, given that at its target; None if the link is barred."""
         if not self._usable[leg][link]:
             return None
-        while leg and link in self._stops[leg - 1].links:
+        while leg and link in self.stops[leg - 1].links:
             leg -= 1
         return leg and self._at_node(leg, self._ted.links[link].source)
 
     def _at_node(self, leg: int, node: str) -> int:
-        while leg and not (stop := self._stops[leg - 1]).links and node in stop.nodes:
+        while leg and not (stop := self.stops[leg - 1]).links and node in stop.nodes:
             leg -= 1
         return leg
 

@@ -4,10 +4,11 @@ This is Martins' multi-criteria algorithm (1984), led by lower bounds as in A*. 
 of networks: the caller's `arcs` decide what a state is and in which direction the search runs.
 """
 
+import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from heapq import heappop, heappush
-from itertools import count
+from itertools import compress, count
 from operator import add, le
 from typing import Generic, TypeAlias, TypeVar
 
@@ -51,29 +52,33 @@ def search(
     budget: Budget,
     *,
     floor: Callable[[State], Cost | None] | None = None,
+    goal: State | None = None,
     greedy: bool = False,
 ) -> Iterator[Label[State, Step]]:
     """Yield the non-dominated labels of every state within the limits, the cheapest first.
 
-    The first component of a cost is the objective. Those beyond `limits` only break ties.
+    The first component of a cost is the objective. Others without a finite limit only break ties.
     `floor` gives a consistent lower bound of the cost that remains from a state, or None at a
-    dead end. A `greedy` search keeps one label for each state: it is quick, and not exact.
+    dead end. With a `goal`, labels that cannot add to those of that state are dropped.
+    A `greedy` search keeps one label for each state: it is quick, and not exact.
     """
-    bounded = slice(1, 1 if greedy else len(limits))
-    fronts: dict[State, _Front] = {}
+    # Labels settle in the order of their objective, so only the bounded rest needs comparing.
+    bounded = [False, *(limit < math.inf and not greedy for limit in limits[1:])]
+    fronts: dict[State | None, _Front] = {}
     queue: list[tuple[Cost, int, Label[State, Step]]] = []
     arrival = count()
 
-    def is_dominated(label: Label[State, Step]) -> bool:
-        # Labels settle in the order of their objective, so only the rest needs comparing.
-        front = fronts.get(label.state)
-        if front is None:
+    def is_dominated(state: State | None, cost: Cost, taken: int) -> bool:
+        if (front := fronts.get(state)) is None:
             return False
-        if greedy:
-            return True
         budget.spend(len(front))
-        rest, free = label.cost[bounded], ~label.taken
-        return any(not taken & free and all(map(le, other, rest)) for other, taken in front)
+        rest = tuple(compress(cost, bounded))
+        return greedy or any(not its & ~taken and all(map(le, other, rest)) for other, its in front)
+
+    def is_useless(label: Label[State, Step], estimate: Cost) -> bool:
+        return is_dominated(label.state, label.cost, label.taken) or is_dominated(
+            goal, estimate, -1
+        )
 
     def offer(label: Label[State, Step]) -> None:
         estimate = label.cost
@@ -81,18 +86,19 @@ def search(
             if (ahead := floor(label.state)) is None:
                 return
             estimate = tuple(map(add, estimate, ahead))
-        if all(map(le, estimate, limits)) and not is_dominated(label):
+        if all(map(le, estimate, limits)) and not is_useless(label, estimate):
             heappush(queue, (estimate, next(arrival), label))
 
     for seed in seeds:
         offer(seed)
     while queue:
-        label = heappop(queue)[-1]
-        if is_dominated(label):
+        estimate, _, label = heappop(queue)
+        if is_useless(label, estimate):
             continue
-        fronts[label.state] = _with(fronts.get(label.state, []), label.cost[bounded], label.taken)
+        rest = tuple(compress(label.cost, bounded))
+        fronts[label.state] = _with(fronts.get(label.state, []), rest, label.taken)
         yield label
-        onward = arcs(label.state)
+        onward = arcs(label.state) if label.state != goal else ()
         budget.spend(len(onward))
         for state, cost, takes, step in onward:
             if not takes & label.taken:

@@ -11,6 +11,8 @@ from pced.paths.kernel import Arc, Cost
 from pced.paths.metrics import Axis, Metric, weights
 from pced.ted.snapshot import Ted
 
+_STEPS_PER_SEGMENT = 5
+
 Place: TypeAlias = tuple[str, int]  # a router, and the leg of the itinerary
 
 
@@ -89,7 +91,7 @@ class SegmentMoves(LinkMoves):
         arcs = []
         reached: dict[str, tuple[int, Cost, int]] = {target: (leg, (0,) * len(self._one_label), 0)}
         routes = next_hops(ted, target, self._budget)
-        self._budget.spend(len(routes))
+        self._budget.spend(len(routes) // 2)
         for node, links in routes.items():
             router = ted.nodes[node]
             label = router.label_for(sid) if router.forwards_labels else None
@@ -100,6 +102,7 @@ class SegmentMoves(LinkMoves):
             reached[node] = before, cost, takes
             move = Move(node, target, None, label)
             arcs.append(((node, before), self._labelled(cost), takes, move))
+        self._budget.spend(_STEPS_PER_SEGMENT * len(arcs))
         return arcs
 
     def _worst_branch(

@@ -2,21 +2,22 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from itertools import islice
 
 from pced.paths import kernel
 from pced.paths.assemble import assemble
 from pced.paths.budget import Budget
 from pced.paths.constraints import usable_links
-from pced.paths.distances import distances
+from pced.paths.floors import lower_bounds
 from pced.paths.itinerary import Itinerary
 from pced.paths.kernel import Cost, Label
-from pced.paths.metrics import Axis, Metric, weights
+from pced.paths.metrics import Axis, Metric
 from pced.paths.moves import LinkMoves, Move, Place, SegmentMoves
 from pced.paths.path import Path
 from pced.paths.request import PathRequest
+from pced.ted.model import Link
 from pced.ted.snapshot import Ted
 
 
@@ -50,8 +51,12 @@ class Problem:
                 usable[back] = False
         axes, limits = _axes(request)
         itinerary = Itinerary(ted, request, usable, self.starts, budget)
-        floor = self._floor(axes, len(limits), usable, budget)
         moves = SegmentMoves if request.segment_routing else LinkMoves
+        # Every SR label that settles costs a shortest-path tree, so there it pays to aim at one
+        # start after another.
+        apart = self.whole_tree and request.segment_routing
+        aims = [{start} for start in sorted(self.starts)] if apart else [set(self.starts)]
+        floors = [lower_bounds(ted, aim, axes, limits, itinerary, usable, budget) for aim in aims]
         once: dict[str, int] = {}
         while True:
             seeds = [_seed(path, axes, itinerary, once) for path in self.onward]
@@ -59,46 +64,34 @@ class Problem:
             arcs = moves(ted, axes, itinerary, once, budget)
             paths: list[Path] = []
             repeated: set[str] = set()
-            for label in kernel.search(seeds, arcs, limits, budget, floor=floor, greedy=greedy):
-                node, leg = label.state
-                if leg == 0 and node in self.starts:
+            for aim, floor in zip(aims, floors, strict=True):
+                goal = (min(aim), 0) if len(aim) == 1 else None
+                labels = kernel.search(
+                    seeds, arcs, limits, budget, floor=floor, goal=goal, greedy=greedy
+                )
+                arrived = (x for x in labels if x.state[1] == 0 and x.state[0] in aim)
+                for label in islice(arrived, None if self.whole_tree else 1):
                     steps, seed = label.unwind()
                     repeated |= self._repeated(steps, onward_of[id(seed)], budget)
                     paths.append(assemble(ted, request, steps, onward_of[id(seed)], budget))
-                    if not self.whole_tree:
-                        break
             if not repeated:
                 break
             for node in sorted(repeated):
                 once[node] = 1 << len(once)
+        paths.sort(key=lambda path: path.metrics[request.objective])
         # A peer chose its branches without knowing that a router of theirs was needed here.
         exact = not greedy and all(
             path.optimal and once.keys().isdisjoint(path.crosses) for path in self.onward
         )
         return paths if exact else [replace(path, optimal=False) for path in paths]
 
-    def _floor(
-        self, axes: Sequence[Axis], ranked: int, usable: Sequence[bool], budget: Budget
-    ) -> Callable[[Place], Cost | None]:
-        """On each ranked axis alone, the least that it costs to get from a start to a router."""
-        tables = [
-            distances(self.ted, self.starts, weights(self.ted, axis), usable, budget)
-            for axis in axes[:ranked]
-        ]
-        ties = (0,) * (len(axes) - ranked)
-
-        @cache
-        def floor(place: Place) -> Cost | None:
-            node = place[0]
-            if node not in tables[0]:
-                return None
-            ahead = (
-                int(node not in self.starts) if axis.metric is Metric.LABELS else table[node]
-                for axis, table in zip(axes, tables, strict=False)
-            )
-            return (*ahead, *ties)
-
-        return floor
+    def within(self, links: Iterable[Link]) -> "Problem":
+        """The same problem with every other link barred."""
+        ted = self.ted
+        kept = {ted.index_of(link) for link in links}
+        if self.request.bidirectional:
+            kept |= {back for index in kept if (back := ted.reverse[index]) is not None}
+        return replace(self, barred=self.barred | frozenset(range(len(ted.links))) - kept)
 
     def _repeated(self, moves: Sequence[Move], onward: Path, budget: Budget) -> set[str]:
         visits = Counter({onward.start, *onward.crosses})
@@ -118,7 +111,7 @@ def _axes(request: PathRequest) -> tuple[list[Axis], Cost]:
         if request.bidirectional and metric not in (Metric.HOPS, Metric.LABELS):
             bounds[Axis(metric, reverse=True)] = metric.to_limit(bound)
     tie = Axis(Metric.TE if request.segment_routing else Metric.HOPS)
-    return [*bounds, tie], tuple(bounds.values())
+    return [*bounds, tie], (*bounds.values(), math.inf)
 
 
 def _seed(

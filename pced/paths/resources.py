@@ -98,8 +98,12 @@ def links_along(ted: Ted, source: str, route: Sequence[Hop]) -> set[int]:
             named |= links_at(ted, IPv4Network(hop.address))
         elif isinstance(hop, Interface):
             named |= links_at(ted, hop)
-    found: set[int] = set()
-    for near, far in pairwise(node for node, _ in groupby(filter(None, owners))):
+    nodes = [node for node, _ in groupby(filter(None, owners))]
+    # A route of outgoing interfaces does not name the router at the end of its last link.
+    leaving = named.intersection(ted.outgoing[nodes[-1]]) if nodes else set()
+    last = {index for index in leaving if ted.links[index].target not in nodes}
+    found = last if len(last) == 1 else set()
+    for near, far in pairwise(nodes):
         parallel = {index for index in ted.outgoing[near] if ted.links[index].target == far}
         found |= parallel if len(parallel) == 1 else parallel & named
     return found

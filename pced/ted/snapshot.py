@@ -54,6 +54,11 @@ class Ted:
             self._derived[key] = build()
         return cast(T, self._derived[key])
 
+    def index_of(self, link: Link) -> int:
+        """The place in `links` of one of this snapshot's own links."""
+        indices = self.derived("indices", lambda: {id(x): i for i, x in enumerate(self.links)})
+        return indices[id(link)]
+
     def owner(self, address: str) -> str | None:
         """The router that has this ID or interface address."""
         return self._owners.get(address)

@@ -140,7 +140,7 @@ def test_a_reoptimisation_may_reuse_its_own_bandwidth(recorded):
     network = Builder()
     for ends in (A, B), (B, D):
         network.link(*ends, bandwidth=10e9, unreserved=(2e9,) * 8)
-    route = [AddressHop(getattr(link, recorded)) for link in network.links[::2]] + [AddressHop(D)]
+    route = [AddressHop(getattr(link, recorded)) for link in network.links[::2]]
     old = {"existing_route": tuple(route), "existing_bandwidth": 3e9}
     assert ask(network, bandwidth=5e9).causes == {Reason.BANDWIDTH}
     assert routers(ask(network, bandwidth=5e9, **old).links) == [A, B, D]
@@ -224,3 +224,19 @@ def test_a_pair_found_after_the_budget_ran_out_is_diverse_but_not_called_optimal
     paths = find_synchronised(network.ted(), [A_TO_D] * 2, groups, Budget(5))
     assert [routers(path.links) for path in paths] == [[A, B, D], [A, C, D]]
     assert not any(path.optimal for path in paths)
+
+
+def test_reoptimised_together_each_gives_its_bandwidth_back():
+    network = Builder()
+    network.link(A, D, bandwidth=100.0, unreserved=(0.0,) * 8)
+    request = replace(A_TO_D, bandwidth=50, existing_route=(AddressHop(D),), existing_bandwidth=50)
+    assert len(find_synchronised(network.ted(), [request] * 2, [SyncGroup((0, 1))])) == 2
+
+
+def test_synchronised_requests_fit_at_each_of_their_priorities():
+    network = Builder()
+    network.link(A, D, unreserved=(100.0,) * 7 + (10.0,))
+    low = replace(A_TO_D, bandwidth=10, setup_priority=7, holding_priority=7)
+    high = replace(A_TO_D, bandwidth=1)
+    outcome = find_synchronised(network.ted(), [low, low, high], [SyncGroup((0, 1, 2))])
+    assert outcome.causes == {Reason.BANDWIDTH}

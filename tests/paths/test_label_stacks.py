@@ -7,9 +7,11 @@ from itertools import pairwise
 
 import networkx as nx
 
+from pced.paths.budget import Budget
 from pced.paths.find import find_path
 from pced.paths.metrics import Metric
-from pced.paths.path import NoPath, Reason
+from pced.paths.path import NoPath, Path, Reason
+from pced.paths.problem import Problem
 from pced.paths.request import PathRequest, Waypoint
 from tests.support.brute_force import measure, routers, satisfies
 from tests.support.networks import Builder, random_network, random_request, router
@@ -156,3 +158,22 @@ def test_a_node_sid_is_not_trusted_across_areas():
     network.link(A, B, area="0.0.0.1")
     network.link(B, D, area="0.0.0.0")
     assert labels(network) == [16002, 16003]
+
+
+def test_a_node_sid_is_not_trusted_between_routers_that_border_unseen_areas():
+    network = Builder()
+    network.link(network.node(A, area_border=True), network.node(B), area="0.0.0.1")
+    network.link(B, network.node(D, area_border=True), area="0.0.0.1")
+    assert labels(network) == [16002, 16003]
+
+
+def test_the_work_of_a_tree_or_a_waypoint_is_far_below_a_tree_for_every_router():
+    network = random_network(random.Random(1), 300, 300)
+    first, second, via, destination = (router(n) for n in (100, 150, 200, 250))
+    request = PathRequest(source=first, destination=destination, segment_routing=True)
+    budget = Budget(300_000)
+    tree = Problem(network.ted(), request, [first, second], [Path(destination)], True).solve(budget)
+    assert sorted(path.start for path in tree) == [first, second]
+    detour = replace(request, waypoints=(Waypoint(IPv4Network(via)),))
+    assert find_path(network.ted(), detour, budget).optimal
+    assert via in {link.target for link in find_path(network.ted(), detour, Budget(5)).links}
