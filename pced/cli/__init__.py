@@ -1,5 +1,6 @@
 """The `pced` command. Each command imports what it needs late, so that `--help` is instant."""
 
+import os
 import sys
 from typing import Annotated
 
@@ -47,3 +48,6 @@ def main() -> None:
     except (InputError, Failure) as error:
         typer.echo(f"error: {error}", err=True)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except OSError as error:  # a full disk, for one
+        typer.echo(f"error: {error}", err=True)
+        os._exit(1)  # an ordinary exit would try to write what is left, and complain again

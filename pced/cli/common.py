@@ -15,6 +15,7 @@ ConfigFile = Annotated[
     typer.Option(
         "--config",
         "-c",
+        metavar="FILE",
         envvar="PCED_CONFIG",
         readable=False,
         help="The daemon's config file, to take its address from.",
@@ -37,14 +38,14 @@ def print_json(value: object) -> None:
     typer.echo(json.dumps(value, indent=2))
 
 
-def print_table(heads: Sequence[str], rows: Iterable[Sequence[object]], indent: str = "") -> None:
+def print_table(heads: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Plain columns, which stay whole in a pipe. Columns with nothing in them are left out."""
     body = [["" if cell is None else printable(str(cell)) for cell in row] for row in rows]
     table = [[head.upper() for head in heads], *body]
     columns = [column for column in zip(*table, strict=True) if any(column[1:]) or not body]
     widths = [max(map(len, column)) for column in columns]
     for line in zip(*columns, strict=True):
-        typer.echo(indent + "  ".join(map(str.ljust, line, widths)).rstrip())
+        typer.echo("  ".join(map(str.ljust, line, widths)).rstrip())
 
 
 def printable(text: str) -> str:

@@ -4,6 +4,8 @@ from typing import Annotated
 
 import typer
 
+from pced.cli.common import AsJson, printable
+
 
 def decode(
     source: Annotated[
@@ -17,7 +19,7 @@ def decode(
         int | None,
         typer.Option(min=1, max=65535, help="Read only this TCP port of a capture."),
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Show PCEP messages. Exits with 1 if one of them is invalid."""
     import json
@@ -30,6 +32,6 @@ def decode(
         typer.echo(json.dumps([json_form(item) for item in found], indent=2, allow_nan=False))
     else:
         for number, item in enumerate(found, 1):
-            typer.echo("\n".join(tree_lines(number, item)))
+            typer.echo("\n".join(map(printable, tree_lines(number, item))))
     if any(item.error for item in found):
         raise typer.Exit(1)

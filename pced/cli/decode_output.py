@@ -5,7 +5,9 @@ from datetime import UTC, datetime
 from typing import Any
 
 import pcep
+from pced.cli.decode_extensions import spelled_out
 from pced.cli.decode_input import Found
+from pced.speaker.extensions import message_name
 
 # A zero elsewhere says nothing that its absence does not.
 _HIDDEN_WHEN_ZERO = {"other_flags", "priority", "exclude_any", "include_any", "include_all"}
@@ -23,7 +25,7 @@ _RANK = {name: rank for rank, name in enumerate(_ORDER.split())} | {"others": 98
 
 def _name(found: Found) -> str:
     has_header = len(found.data) >= 4 and found.data[0] >> 5 == pcep.VERSION
-    return pcep.message_name(found.data[1]) if has_header else "Unknown"
+    return message_name(found.data[1]) if has_header else "Unknown"
 
 
 def json_form(found: Found) -> dict[str, Any]:
@@ -33,7 +35,7 @@ def json_form(found: Found) -> dict[str, Any]:
         "receiver": found.receiver,
         "type": _name(found),
         "length": len(found.data),
-        "message": pcep.to_json(found.message),
+        "message": spelled_out(pcep.to_json(found.message)),
         "faults": pcep.to_json(found.error.faults if found.error else ()),
         "hex": found.data.hex(),
     }
@@ -51,8 +53,8 @@ def tree_lines(number: int, found: Found) -> Iterator[str]:
     if found.message is None:
         yield f"  {found.data[:64].hex(' ', -4)}{' ...' if len(found.data) > 64 else ''}"
         return
-    form = pcep.to_json(found.message)
-    if isinstance(found.message, pcep.OpaqueMessage):
+    form = spelled_out(pcep.to_json(found.message))
+    if isinstance(found.message, pcep.OpaqueMessage) and "body" in form:
         try:
             form["objects"] = pcep.to_json(found.message.objects())
             del form["body"]

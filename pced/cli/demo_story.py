@@ -1,5 +1,6 @@
 """What `pced demo` asks and says."""
 
+import os
 import shlex
 import signal
 import sys
@@ -59,9 +60,11 @@ def _ask(network: Network, daemons: Mapping[Domain, Running], as_json: bool) -> 
     ]
     if as_json:
         asked = [{"question": words, **json_form(a, names)} for words, a in answers.items()]
-        print_json(
-            {"daemons": [dict(zip(columns, r, strict=True)) for r in rows], "requests": asked}
-        )
+        started = [
+            {**dict(zip(columns, row, strict=True)), "config": str(d.config), "log": str(d.log)}
+            for row, d in zip(rows, daemons.values(), strict=True)
+        ]
+        print_json({"daemons": started, "requests": asked})
     else:
         typer.secho("One daemon for each domain, talking PCEP on loopback", bold=True)
         print_table(columns, rows)
@@ -74,10 +77,16 @@ def _ask(network: Network, daemons: Mapping[Domain, Running], as_json: bool) -> 
 
 
 def _linger(first: Running) -> None:
-    program = "pced" if sys.argv[0].endswith("__main__.py") else shlex.quote(sys.argv[0])
+    program = shlex.join(
+        [sys.executable, "-m", "pced"]
+        if sys.argv[0].endswith("__main__.py")
+        else [os.path.abspath(sys.argv[0])]
+    )
     with suppress(KeyboardInterrupt):
         typer.echo(
-            "\nThe daemons stay up until Ctrl-C. In another terminal, try:\n"
+            f"\nThe daemons stay up until Ctrl-C. "
+            f"Their configs and logs are in {first.log.parent}.\n"
+            "In another terminal, try:\n"
             f"  export PCED_CONFIG={shlex.quote(str(first.config))}\n"
             f"  {program} request a1 d3 --domains 64503,64502,64504 --objective delay\n"
             f"  {program} show domains\n"

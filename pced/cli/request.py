@@ -48,11 +48,16 @@ def request(
     destination: Annotated[str | None, typer.Argument(metavar="DESTINATION", help=_END)] = None,
     pce: Annotated[
         str | None,
-        typer.Option(metavar="HOST[:PORT]", help="The PCE to ask.", show_default="127.0.0.1:4189"),
+        typer.Option(metavar="HOST[:PORT]", help="The PCE to ask. Default: 127.0.0.1:4189."),
     ] = None,
     config: ConfigFile = None,
     objective: Annotated[
-        Objective, typer.Option(case_sensitive=False, help="The metric to minimise.")
+        Objective,
+        typer.Option(
+            metavar="METRIC",
+            case_sensitive=False,
+            help=f"What to minimise: {', '.join(Objective)}.",
+        ),
     ] = Objective.TE,
     max_te: Annotated[str | None, _bound("N", "On the TE metric.")] = None,
     max_igp: Annotated[str | None, _bound("N", "On the IGP metric.")] = None,
@@ -79,10 +84,19 @@ def request(
         bool, typer.Option("--bidirectional", help="The constraints hold both ways.")
     ] = False,
     disjoint: Annotated[
-        list[Disjoint] | None, typer.Option(case_sensitive=False, help="Ask for a disjoint pair.")
+        list[Disjoint] | None,
+        typer.Option(
+            metavar="link|node|srlg",
+            case_sensitive=False,
+            help="Ask for a disjoint pair. May be repeated.",
+        ),
     ] = None,
     expand: Annotated[
-        str | None, typer.Option(metavar="KEY@PCE-ID", help="Expand a path key instead.")
+        str | None,
+        typer.Option(
+            metavar="KEY@PCE-ID",
+            help="Expand a path key instead. Only its entry router may: see --bind.",
+        ),
     ] = None,
     bind: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="The address to connect from.")

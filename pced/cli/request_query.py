@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 import typer
 
+import pcep
 from pced.cli.common import Failure, parsed
 from pced.files import units
 from pced.paths.metrics import Metric
@@ -59,7 +60,9 @@ class Query:
         except Unanswered as error:
             raise Failure(f"no answer from {self.pce}: {error}") from None
         except Refusal as error:
-            raise Failure(f"{error}; its log says more") from None
+            unsupported = self.diversity and error.code == pcep.ErrorCode.UNSUPPORTED_PARAMETER
+            hint = "pced finds disjoint pairs only inside one domain; " if unsupported else ""
+            raise Failure(f"{error}; {hint}its log says more") from None
 
     async def _ask(self) -> list[Reply]:
         async with connect(*self.pce, source=self.bind) as pcc:
@@ -79,13 +82,15 @@ def read_query(options: Mapping[str, Any]) -> Query:
     names: dict[str, str] = {}
     if options["config"] is not None:
         pce, names = _from_config(Path(options["config"]))
+    if options["expand"] is not None and (options["source"] or options["disjoint"]):
+        raise typer.BadParameter("it takes no end points and no --disjoint", param_hint="--expand")
     kinds = (Diversity[str(kind).upper()] for kind in options["disjoint"] or ())
     return Query(
         one("pce", units.parse_address, pce),
         one("expand", _parse_key, None) or _read_request(options, names),
         reduce(or_, kinds, Diversity.NONE),
         one("bind", units.parse_ipv4, None),
-        one("timeout", units.parse_duration, 30.0),
+        parsed("--timeout", _parse_timeout, options["timeout"]),
         names,
     )
 
@@ -130,7 +135,9 @@ def _read_request(options: Mapping[str, Any], names: Mapping[str, str]) -> PathR
         return [parsed(_flag(name), parse, word) for word in words]
 
     bounds = {
-        metric: one(name, parse) for name, (metric, parse) in _BOUNDS.items() if options[name]
+        metric: one(name, parse)
+        for name, (metric, parse) in _BOUNDS.items()
+        if options[name] is not None
     }
     segment_routing = options["sr"] or Metric.LABELS in bounds
     priority = one("priority", partial(units.parse_integer, lowest=0, highest=7))
@@ -155,6 +162,12 @@ def _read_request(options: Mapping[str, Any], names: Mapping[str, str]) -> PathR
         bidirectional=options["bidirectional"],
         segment_routing=segment_routing,
     )
+
+
+def _parse_timeout(text: str) -> float:
+    if seconds := units.parse_duration(text):
+        return seconds
+    raise ValueError("this must be longer than zero; write it like 5s")
 
 
 def _parse_key(text: str) -> PathKey:

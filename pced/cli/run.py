@@ -1,5 +1,7 @@
 """`pced run`: the daemon."""
 
+import os
+import signal
 from pathlib import Path
 from typing import Annotated
 
@@ -14,6 +16,10 @@ def run(
     ],
 ) -> None:
     """Run the daemon. SIGHUP reloads the config and the topology; SIGTERM stops it."""
+    # Until the daemon takes them over: it has read nothing yet, and has nothing to close.
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, lambda *_: os._exit(0))
+
     import asyncio
     import logging
 

@@ -5,14 +5,14 @@ from typing import Annotated, Any
 
 import typer
 
-from pced.cli.common import AsJson, ConfigFile, print_json, print_table
+from pced.cli.common import AsJson, ConfigFile, Failure, print_json, print_table
 from pced.files.units import format_bandwidth, format_delay
 
 show = typer.Typer(no_args_is_help=True, help="Show the state of a running daemon.")
 
 Api = Annotated[
     str | None,
-    typer.Option(metavar="HOST[:PORT]", help="The daemon's API.", show_default="127.0.0.1:8189"),
+    typer.Option(metavar="HOST[:PORT]", help="The daemon's API. Default: 127.0.0.1:8189."),
 ]
 
 
@@ -20,7 +20,12 @@ def _command(route: str, render: Callable[[Any], None]) -> None:
     def command(api: Api = None, config: ConfigFile = None, as_json: AsJson = False) -> None:
         from pced.cli.api_client import api_address, get
 
-        (print_json if as_json else render)(get(api_address(api, config), route))
+        address = api_address(api, config)
+        answer = get(address, route)
+        try:
+            (print_json if as_json else render)(answer)
+        except (LookupError, TypeError, ValueError):
+            raise Failure(f"{address} does not answer like this release of pced") from None
 
     show.command(route, help=render.__doc__)(command)
 

@@ -6,7 +6,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from http.client import HTTPConnection, HTTPException
 from pathlib import Path
@@ -15,11 +15,12 @@ from pced.config import API_PORT, METRICS_PORT
 from pced.files.units import PCEP_PORT, Address
 from pced.lab.daemon_config import Sockets, daemon_config, file_stem, write_yaml
 from pced.lab.network import Network
+from pced.lab.processes import start, stop
 from pced.ted.model import Domain
 
 START_TIMEOUT = 60.0
-STOP_TIMEOUT = 5.0
 _POLL = 0.05
+_USUAL_PORTS = PCEP_PORT, METRICS_PORT, API_PORT
 
 
 class LabError(Exception):
@@ -38,21 +39,20 @@ class Running:
 def on_loopback(network: Network, folder: Path) -> Iterator[dict[Domain, Running]]:
     """Writes the configs and logs into `folder`, and yields once every daemon is ready."""
     shutil.copyfile(network.path, folder / network.path.name)
-    sockets = {
-        domain: Sockets(*(_free(f"127.0.1.{n}", p) for p in (PCEP_PORT, METRICS_PORT, API_PORT)))
-        for n, domain in enumerate(network.views, 1)
-    }
     with ExitStack() as cleanup:
+        sockets = {
+            domain: Sockets(*(_reserve(f"127.0.1.{n}", port, cleanup) for port in _USUAL_PORTS))
+            for n, domain in enumerate(network.views, 1)
+        }
         daemons: dict[Domain, Running] = {}
-        cleanup.callback(lambda: _stop([daemon.process for daemon in daemons.values()]))
+        cleanup.callback(lambda: stop([daemon.process for daemon in daemons.values()]))
         for domain in network.views:
             config, log = (folder / f"{file_stem(domain)}.{kind}" for kind in ("yaml", "log"))
             write_yaml(
                 config, daemon_config(network, domain, sockets, [{"file": network.path.name}])
             )
-            with log.open("wb") as output:
-                command = [sys.executable, "-m", "pced", "run", str(config)]
-                process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=output)
+            # -P: a `pced` or `yaml.py` in the working directory must not stand in for ours.
+            process = start([sys.executable, "-P", "-m", "pced", "run", str(config)], log)
             daemons[domain] = Running(sockets[domain], config, log, process)
         deadline = time.monotonic() + START_TIMEOUT
         for domain, daemon in daemons.items():
@@ -65,15 +65,18 @@ def on_loopback(network: Network, folder: Path) -> Iterator[dict[Domain, Running
         yield daemons
 
 
-def _free(host: str, usual_port: int) -> Address:
-    for port in usual_port, 0:
-        with socket.socket() as probe:
-            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-            try:
-                probe.bind((host, port))
-            except OSError:
-                continue
-            return Address(*probe.getsockname())
+def _reserve(host: str, usual_port: int, held: ExitStack) -> Address:
+    """The usual port or else any, kept from other labs while its daemon is still starting."""
+    for port in (usual_port, *[0] * 10):
+        with suppress(OSError), ExitStack() as attempt:
+            # The daemon can bind beside a socket that does not listen. So can another lab,
+            # which is why the same port of UDP serves as a lock.
+            place = attempt.enter_context(socket.socket())
+            place.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            place.bind((host, port))
+            attempt.enter_context(socket.socket(type=socket.SOCK_DGRAM)).bind(place.getsockname())
+            held.push(attempt.pop_all())
+            return Address(*place.getsockname())
     raise LabError(f"cannot listen on {host}; each daemon needs its own address in 127.0.0.0/8")
 
 
@@ -86,14 +89,3 @@ def _is_ready(address: Address) -> bool:
         return False
     finally:
         connection.close()
-
-
-def _stop(processes: list[subprocess.Popen[bytes]]) -> None:
-    for process in processes:
-        process.terminate()
-    for process in processes:
-        try:
-            process.wait(STOP_TIMEOUT)
-        except subprocess.TimeoutExpired:
-            process.kill()
-            process.wait()

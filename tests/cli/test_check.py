@@ -19,7 +19,13 @@ links:
   - {from: r2, to: x1}
   - {from: r1, to: r2}
 """
-CONFIG = "domain: 1\nted: [{file: net.yaml}]\npeers:\n- {domain: 2, address: 127.0.0.2}\n"
+CONFIG = """
+domain: 1
+prefixes: 10.1.0.0/16
+ted: [{file: net.yaml}]
+peers:
+- {domain: 2, address: 127.0.0.2}
+"""
 
 
 @pytest.fixture
@@ -60,7 +66,8 @@ def test_a_sound_configuration(run):
     [
         (CONFIG + "- {domain: 3, address: 127.0.0.3}", "no border link leads to AS3"),
         (CONFIG.partition("peers")[0], "AS2 is a neighbour with no peer"),
-        (CONFIG + "prefixes: 10.1.0.1/32", "'prefixes' leaves out r2"),
+        (CONFIG.replace("10.1.0.0/16", "10.1.0.1/32"), "'prefixes' leaves out r2"),
+        (CONFIG.replace("prefixes: 10.1.0.0/16", ""), "advertises only its border routers"),
         (CONFIG + "pcep: {listen: 192.0.2.1}", "pcep.allow admits only loopback"),
     ],
 )

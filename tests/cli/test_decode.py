@@ -1,6 +1,5 @@
 import json
 import os
-import shutil
 import subprocess
 
 import pytest
@@ -10,6 +9,7 @@ from typer.testing import CliRunner
 import pcep as p
 from pced.cli.decode import decode
 from pced.files.errors import InputError
+from tests.support.frr import require_tools
 from tests.support.outside_data import DATA, data_files, needs_data
 from tests.support.tshark import PCC, PCE, SYN, tcp_packet, write_pcap
 
@@ -188,8 +188,8 @@ def test_garbage_inside_a_stream_is_invalid(tmp_path):
     assert (types(path), run(path).exit_code) == (["Open", "Unknown", "Close"], 1)
 
 
-@pytest.mark.skipif(not shutil.which("editcap"), reason="editcap is not installed")
 def test_pcapng(tmp_path):
+    require_tools("editcap")
     source = capture(tmp_path, [(0, None)])
     subprocess.run(["editcap", "-F", "pcapng", source, tmp_path / "next"], check=True)
     assert types(tmp_path / "next") == ALL_FOUR
