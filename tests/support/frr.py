@@ -82,8 +82,12 @@ class Lab:
 
     def __exit__(self, failure, *_):
         with self._cleanup:
-            for log in sorted(self.logs.glob("*.log")) if failure else ():
-                print(f"--- {log.name}\n{log.read_text(errors='replace')[-4000:]}")
+            if failure:
+                self.print_logs()
+
+    def print_logs(self):
+        for log in sorted(self.logs.glob("*.log")):
+            print(f"--- {log.name}\n{log.read_text(errors='replace')[-4000:]}")
 
     def host(self, name, loopback=None):
         """A namespace. `start_frr` makes a router of it."""
