@@ -5,6 +5,7 @@ next domain's tree back to its own entry routers. A tree keeps every non-dominat
 entry router, since only the first PCE can tell which of them meets the bounds most cheaply.
 """
 
+import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -12,6 +13,7 @@ from itertools import pairwise
 from pced.interdomain import disclosure
 from pced.interdomain.context import Context
 from pced.interdomain.handover import Handover, handovers
+from pced.interdomain.labels import within_msd
 from pced.interdomain.sequence import (
     choose_sequence,
     crosses_a_border_twice,
@@ -24,12 +26,18 @@ from pced.paths.problem import Problem
 from pced.paths.request import PathRequest
 from pced.ted.model import Domain
 
+log = logging.getLogger(__name__)
+
 
 async def path(request: PathRequest, sequence: Sequence[Domain], context: Context) -> Outcome:
     """As the first PCE: the best path along a sequence that begins with this domain."""
     starts = frozenset(context.ted.locate(request.source)[1])
-    found = await _extend(request, sequence, 0, starts, context)
-    return found if isinstance(found, NoPath) else found[0]
+
+    async def best(request: PathRequest) -> Outcome:
+        found = await _extend(request, sequence, 0, starts, context)
+        return found if isinstance(found, NoPath) else found[0]
+
+    return await within_msd(request, best)
 
 
 async def tree(request: PathRequest, upstream: Domain, context: Context) -> list[Path] | NoPath:
@@ -46,9 +54,13 @@ async def tree(request: PathRequest, upstream: Domain, context: Context) -> list
         sequence = (*sequence[:-1], *onward)
     starts = context.ted.entries_from(upstream)
     branches = await _extend(request, sequence, position, starts, context)
-    if isinstance(branches, NoPath) or not context.confidential:
+    if isinstance(branches, NoPath):
         return branches
-    return [disclosure.conceal(branch, request.destination, context) for branch in branches]
+    if context.confidential:
+        branches = [disclosure.conceal(path, request.destination, context) for path in branches]
+    return [
+        replace(b, aliases=disclosure.aliases(b.start, upstream, context.ted)) for b in branches
+    ]
 
 
 def _find_place(
@@ -87,7 +99,14 @@ async def _extend(
         )
         if isinstance(answer, NoPath):
             return answer
-        branches = (disclosure.recognise(branch, context) for branch in answer)
+        branches = [disclosure.recognise(branch, context) for branch in answer]
+        if exits.isdisjoint(branch.start for branch in branches):
+            log.info(
+                "the paths of %s begin at %s, but the TED's border links lead to %s",
+                ahead[0],
+                ", ".join(sorted({branch.start for branch in branches})),
+                ", ".join(sorted(exits)),
+            )
         found = await search(handover.here, [b for b in branches if b.start in handover.exits])
         if comes_back and found == NoPath.because(Reason.DISCONNECTED, domain=here):
             return unfollowable  # the way back took a router that the way out needs

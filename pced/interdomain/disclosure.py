@@ -8,9 +8,10 @@ from pced.interdomain.context import Context
 from pced.paths.path import AddressHop, Hop, Interface, Path, PathKey
 from pced.paths.request import Exclusion, PathRequest, Scope, Srlg
 from pced.paths.resources import hop_owner, links_at, links_touching, nodes_at, risks
-from pced.ted.model import Link
-from pced.ted.prefixes import HOST_LENGTH
+from pced.ted.model import Domain, Link
 from pced.ted.snapshot import Ted
+
+_ONE_LINK = 30  # the length of a point-to-point subnet
 
 
 class UnknownKey(Exception):
@@ -45,9 +46,20 @@ def reveal(hops: Sequence[Hop], context: Context) -> tuple[Hop, ...]:
     return tuple(revealed)
 
 
+def aliases(router: str, neighbour: Domain, ted: Ted) -> tuple[str, ...]:
+    """A neighbour's IGP need not name a border router by its ID (RFC 5392, section 3.3.2)."""
+    facing = (
+        link.source_address
+        for link in ted.border_links
+        if link.source == router and ted.belongs_to(link.target, neighbour)
+    )
+    return tuple(dict.fromkeys([*ted.nodes[router].addresses, *filter(None, facing)]))
+
+
 def recognise(branch: Path, context: Context) -> Path:
     """Note which routers of a peer's path are known here, so that none is visited twice."""
-    start = context.ted.owner(branch.start) or branch.start
+    names = map(context.ted.owner, (branch.start, *branch.aliases))
+    start = next(filter(None, names), branch.start)
     owners = (hop_owner(context.ted, hop) for hop in reveal(branch.hops, context))
     return replace(branch, start=start, crosses=frozenset(filter(None, owners)) - {start})
 
@@ -80,10 +92,10 @@ def for_next_domain(request: PathRequest, ted: Ted) -> PathRequest:
         place = exclusion.resource
         if not isinstance(place, IPv4Network | Interface):
             return [exclusion]
-        if isinstance(place, IPv4Network) and place.prefixlen < HOST_LENGTH:
+        if isinstance(place, IPv4Network) and place.prefixlen < _ONE_LINK:
             return [exclusion]  # it may reach into other domains
         nodes = nodes_at(ted, place)
-        if not any(map(is_inside, nodes)):
+        if not nodes or not all(map(is_inside, nodes)) or _has_strangers(place, ted):
             return [exclusion]
         if exclusion.scope is not Scope.SRLGS:
             return []
@@ -93,3 +105,8 @@ def for_next_domain(request: PathRequest, ted: Ted) -> PathRequest:
 
     route = tuple(hop for hop in request.existing_route if not is_inside(hop_owner(ted, hop)))
     return replace(request.map_exclusions(outward), existing_route=route)
+
+
+def _has_strangers(place: IPv4Network | Interface, ted: Ted) -> bool:
+    """Whether a small prefix has a host address that might be in another domain."""
+    return isinstance(place, IPv4Network) and not all(ted.owner(str(a)) for a in place.hosts())

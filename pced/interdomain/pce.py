@@ -45,11 +45,14 @@ async def compute_together(
     requests: Sequence[PathRequest], groups: Sequence[SyncGroup], context: Context
 ) -> Sequence[Outcome]:
     """Synchronised requests. Inside the domain they succeed or fail as one."""
-    sequences = (choose_sequence(request, context) for request in requests)
+    sequences = [choose_sequence(request, context) for request in requests]
     if any(not isinstance(sequence, NoPath) and len(sequence) > 1 for sequence in sequences):
         if any(group.diversity for group in groups):
             raise Unsupported("diverse paths across domains")
         return [await compute(request, context) for request in requests]
+    for sequence in sequences:
+        if isinstance(sequence, NoPath):
+            return [sequence] * len(requests)
 
     async def attempt(firm: Sequence[PathRequest]) -> list[Path] | NoPath:
         own = [disclosure.for_own_search(request, context) for request in firm]
@@ -60,6 +63,12 @@ async def compute_together(
     except disclosure.UnknownKey:
         found = NoPath.because(Reason.UNKNOWN_KEY, domain=context.domain)
     return [found] * len(requests) if isinstance(found, NoPath) else found
+
+
+def may_start_at(source: str, outsider: Domain, context: Context) -> bool:
+    """Answers about inner routers would let a neighbour map a confidential domain."""
+    ted = context.ted
+    return not context.confidential or ted.owner(source) in ted.entries_from(outsider)
 
 
 def for_outsider(outcome: Outcome, request: PathRequest, context: Context) -> Outcome:

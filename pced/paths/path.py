@@ -59,6 +59,7 @@ class Path:
     crosses: frozenset[str] = frozenset()
     domains: tuple[Domain, ...] = ()
     optimal: bool = True
+    aliases: tuple[str, ...] = ()  # in a tree: other addresses that a neighbour may know `start` by
 
 
 class Reason(StrEnum):

@@ -94,6 +94,10 @@ async def _compute(
 ) -> Sequence[list[Path] | Outcome]:
     if client.domain is not None and batch.requests[0].rp.vspt:
         return [await pce.compute_tree(requests[0], client.domain, context)]
+    if client.domain and not all(
+        pce.may_start_at(r.source, client.domain, context) for r in requests
+    ):
+        return [NoPath.because(Reason.UNKNOWN_SOURCE, domain=context.domain)] * len(requests)
     outcomes: Sequence[Outcome]
     if batch.groups:
         try:

@@ -34,6 +34,7 @@ class TlvType(IntEnum):
     CAUSES = 65524
     PREFIXES = 65525
     NEIGHBOURS = 65526
+    ALIASES = 65527
 
 
 class Feature(IntFlag):
@@ -65,6 +66,7 @@ _HOP_NOTE = struct.Struct("!H2x4s")
 _REVERSE_METRIC = struct.Struct("!3xBf")
 _ADVERT = struct.Struct("!4sQI")
 _PREFIX = struct.Struct("!4sB")
+_ADDRESS = struct.Struct("!4s")
 _NOBODY = "0.0.0.0"
 
 
@@ -135,6 +137,14 @@ def domains_tlv(domains: Iterable[Domain]) -> pcep.Tlv:
 
 def read_domains(value: bytes) -> tuple[Domain, ...]:
     return tuple(domain for domain, _ in _unpack_domains(value))
+
+
+def addresses_tlv(kind: TlvType, addresses: Iterable[str]) -> pcep.Tlv:
+    return pcep.OpaqueTlv(kind, b"".join(map(inet_aton, addresses)))
+
+
+def read_addresses(value: bytes) -> tuple[str, ...]:
+    return tuple(inet_ntoa(packed) for (packed,) in _records(_ADDRESS, value))
 
 
 def causes_tlv(no_path: NoPath) -> pcep.Tlv:

@@ -32,6 +32,8 @@ def write_paths(
     tlvs: list[pcep.Tlv] = []
     if details is not None:
         tlvs += [extensions.domains_tlv(paths[0].domains), *details]
+        named = dict.fromkeys((path.start, *path.aliases) for path in paths if path.aliases)
+        tlvs += [extensions.addresses_tlv(TlvType.ALIASES, names) for names in named]
         if not all(path.optimal for path in paths):
             tlvs.append(pcep.OpaqueTlv(TlvType.NOT_OPTIMAL))
     wanted = {request.objective, *request.report} if request else set()
@@ -98,6 +100,8 @@ def read_response(response: pcep.Response, start: str | None) -> list[Path] | No
     tlvs = response.rp.tlvs
     domains = next(map(extensions.read_domains, extensions.values(tlvs, TlvType.DOMAINS)), ())
     optimal = not extensions.values(tlvs, TlvType.NOT_OPTIMAL)
+    named = map(extensions.read_addresses, extensions.values(tlvs, TlvType.ALIASES))
+    aliases = {names[0]: names[1:] for names in named if names}
     paths = []
     for path in response.paths:
         subobjects = path.ero.subobjects
@@ -109,7 +113,8 @@ def read_response(response: pcep.Response, start: str | None) -> list[Path] | No
         # A PCE that does not tell the way back has still promised the same in both directions.
         reverse = {**metrics, **_read_metrics(map(extensions.read_reverse_metric, back))}
         first = start or _entry(subobjects[0])
-        paths.append(Path(first, hops, metrics, reverse, domains=domains, optimal=optimal))
+        read = Path(first, hops, metrics, reverse, domains=domains, optimal=optimal)
+        paths.append(replace(read, aliases=aliases.get(first, ())))
     return paths
 
 

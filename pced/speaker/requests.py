@@ -17,6 +17,7 @@ OBJECTIVES = (
     pcep.ObjectiveCode.MINIMUM_LOSS_PATH,
 )
 SETUP_TYPES = (pcep.SetupType.RSVP_TE, pcep.SetupType.SR)
+_ENFORCE_PROTECTION = 0x02  # without it, the L flag is a wish (RFC 9488)
 
 
 def read_request(wire: pcep.Request, asn: int) -> PathRequest:
@@ -108,6 +109,8 @@ def _refuse_the_unsupported(wire: pcep.Request) -> None:
         raise Refusal(code.FRAGMENTED_REQUEST_FAILURE, "a fragmented request")
     if wire.of and wire.of.must_process and wire.of.code not in OBJECTIVES:
         raise Refusal(code.UNSUPPORTED_PARAMETER, f"objective function {wire.of.code}")
+    if wire.lspa and wire.lspa.must_process and wire.lspa.other_flags & _ENFORCE_PROTECTION:
+        raise Refusal(code.UNSUPPORTED_PARAMETER, "enforced local protection")
     for metric in wire.metrics:
         if metric.must_process and metric.type not in METRICS:
             raise Refusal(code.UNSUPPORTED_PARAMETER, f"metric type {metric.type}")

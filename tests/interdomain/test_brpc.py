@@ -249,3 +249,48 @@ async def test_diverse_paths_across_domains_are_refused_not_faked(network):
     context = Pces(network).contexts[AS1]
     with pytest.raises(pce.Unsupported):
         await pce.compute_together([ACROSS] * 2, [SyncGroup((0, 1), Diversity.LINK)], context)
+
+
+async def test_a_stack_that_fits_is_found_without_a_tree_for_every_depth(network):
+    pces = Pces(network, confidential=False)
+    await pces.compute(replace(ACROSS, segment_routing=True, bounds={Metric.LABELS: 6}))
+    assert [request.bounds for *_, request in pces.asked] == [{}, {}]
+
+
+async def test_a_border_router_may_be_known_by_another_address_than_its_id(network):
+    pces = Pces(network)
+    alias = "192.0.2.99"
+    network.nodes[alias] = replace(network.nodes.pop(B1), id=alias)
+    network.links = [replace(x, target=alias) if x.target == B1 else x for x in network.links]
+    pces.contexts[AS1] = replace(pces.contexts[AS1], ted=network.ted(AS1))
+    assert (await pces.compute(ACROSS)).metrics[Metric.TE] == 7
+
+
+async def test_the_subnet_of_an_inner_link_is_not_carried_onward(network):
+    network.link(A1, A3)
+    inner, wide = IPv4Network(f"{network.links[-2].source_address}/31"), IPv4Network("192.0.2.0/24")
+    pces = Pces(network)
+    await pces.compute(
+        replace(ACROSS, exclusions=tuple(Exclusion(p, Scope.INTERFACE) for p in (inner, wide)))
+    )
+    assert [exclusion.resource for exclusion in pces.asked[0][2].exclusions] == [wide]
+
+
+def test_a_neighbour_gets_paths_only_from_where_it_enters(network):
+    context = Pces(network).contexts[AS2]
+    assert [n for n in (B1, B2, B3, B4) if pce.may_start_at(n, AS1, context)] == [B1]
+    assert pce.may_start_at(B2, AS1, replace(context, confidential=False))
+
+
+async def test_synchronised_requests_keep_to_their_domain_sequence(network):
+    request = PathRequest(
+        source=A1,
+        destination=A3,
+        domains=(AS3,),
+        loose_domains=frozenset([AS3]),
+        exclusions=(Exclusion(AS2),),
+    )
+    outcomes = await pce.compute_together(
+        [request] * 2, [SyncGroup((0, 1))], Pces(network).contexts[AS1]
+    )
+    assert [outcome.causes for outcome in outcomes] == [{Reason.EXCLUSIONS}] * 2
