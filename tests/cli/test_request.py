@@ -1,3 +1,5 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
 from tests.support.command import held_port, pced, pced_json
@@ -68,6 +70,12 @@ def test_a_stranger_cannot_expand_a_key(demo):
     expand = "--expand", f"{key['key']}@{key['pce_id']}"
     done = pced("request", *expand, "--pce", demo["daemons"][1]["pcep"], status=1)
     assert done.stdout.startswith("no path: the path key is unknown, expired or meant for another")
+
+
+def test_requests_from_one_address_take_turns(ask):
+    with ThreadPoolExecutor() as pool:
+        answers = list(pool.map(ask, ["a1 d3"] * 3))
+    assert [answer["paths"][0]["metrics"]["te"] for answer in answers] == [50] * 3
 
 
 def test_a_refusal_is_explained(west):
