@@ -19,6 +19,7 @@ from pced.files.schema import (
     Flag,
     Ipv4,
     Many,
+    Period,
     Prefix,
     Section,
     integer,
@@ -30,7 +31,9 @@ from pced.files.units import Address as Address
 from pced.files.yaml_file import read_yaml
 from pced.ted.model import Domain, Topology
 from pced.ted.notation import parse_domain, parse_igp_metric, parse_te_metric
-from pced.ted.sources import Source, load_sources
+from pced.ted.ospf_config import OspfConfig
+from pced.ted.overlay import Overlay
+from pced.ted.sources import Adds, Source, combine, load_sources, read_beside_igp
 
 METRICS_PORT = 9189
 API_PORT = 8189
@@ -58,12 +61,6 @@ def _parse_timer(value: object) -> float:
     return seconds
 
 
-def _parse_period(value: object) -> float:
-    if (seconds := parse_duration(value)) == 0:
-        raise ValueError("this must be longer than zero; write it like 5s")
-    return seconds
-
-
 def _parse_strategy(value: object) -> str:
     if str(value).strip().lower().replace("_", "-") in _ABSENT_STRATEGIES:
         raise ValueError(f"this release does not have the strategy {shown(value)}; use brpc")
@@ -76,7 +73,6 @@ def _address(default_port: int) -> PlainValidator:
 
 _Domain = Annotated[Domain, PlainValidator(parse_domain)]
 _Path = Annotated[Path, PlainValidator(_parse_path)]
-_Period = Annotated[float, PlainValidator(_parse_period)]
 _Timer = Annotated[float, PlainValidator(_parse_timer)]
 
 
@@ -123,15 +119,23 @@ class SourceConfig(Section):
         default=None, description="A topology file, or GraphML, GML or node-link JSON."
     )
     capture: _Path | None = Field(default=None, description="A pcap or pcapng file of OSPF.")
+    ospf: OspfConfig | None = Field(default=None, description="An interface to hear OSPF on.")
+    adds: Annotated[Adds, PlainValidator(partial(parse_choice, choices=get_args(Adds)))] = Field(
+        default="border-links", description="Which of its links count although OSPF lacks them."
+    )
     defaults: LinkDefaults | None = Field(
         default=None, description="Values for the links of this file that no source gives one."
     )
 
     @model_validator(mode="after")
     def _check_kind(self) -> Self:
-        if (self.file is None) == (self.capture is None):
-            raise ValueError("give each source its own '-', with either 'file' or 'capture'")
-        if self.capture and self.defaults:
+        if [self.file, self.capture, self.ospf].count(None) != 2:
+            raise ValueError(
+                "give each source its own '-', with one of 'file', 'capture' and 'ospf'"
+            )
+        if self.ospf and "adds" in self.model_fields_set:
+            raise Conflicts(Fault(("adds",), "this is for the files beside OSPF; remove it"))
+        if self.defaults and not self.file:
             raise Conflicts(Fault(("defaults",), "only a 'file' source has defaults; remove them"))
         return self
 
@@ -139,7 +143,7 @@ class SourceConfig(Section):
         path = self.file or self.capture
         assert path is not None
         stated = {key: value for key, value in self.defaults or () if value is not None}
-        return Source(path, is_capture=self.capture is not None, defaults=stated)
+        return Source(path, is_capture=self.capture is not None, defaults=stated, adds=self.adds)
 
 
 class PeerConfig(Section):
@@ -159,12 +163,12 @@ class InterdomainConfig(Section):
     confidential: Flag = Field(
         default=True, description="Whether hops leave the domain only as path keys."
     )
-    timeout: _Period = Field(default=5.0, description="The wait for a peer's answer.")
+    timeout: Period = Field(default=5.0, description="The wait for a peer's answer.")
     hold: Duration = Field(
         default=5.0, description="How long after the start requests wait for peers to come up."
     )
-    key_lifetime: _Period = Field(default=600.0, description="How long a path key can be expanded.")
-    refresh: _Period = Field(default=60.0, description="The period of reachability floods.")
+    key_lifetime: Period = Field(default=600.0, description="How long a path key can be expanded.")
+    refresh: Period = Field(default=60.0, description="The period of reachability floods.")
 
 
 class SearchConfig(Section):
@@ -229,8 +233,20 @@ class Config(Section):
         config._document = document
         return config
 
+    @property
+    def ospf(self) -> list[OspfConfig]:
+        return [source.ospf for source in self.ted if source.ospf]
+
+    def load_overlay(self) -> Overlay:
+        """Reads the sources that stand beside OSPF."""
+        parts = [read_beside_igp(source.to_source()) for source in self.ted if not source.ospf]
+        position = next(place for place, source in enumerate(self.ted) if source.ospf)
+        return Overlay(self.domain, parts, position)
+
     def load_topology(self) -> Topology:
-        """Reads and merges the sources of the TED."""
+        """Reads and merges the files of the TED."""
+        if self.ospf:
+            return combine(self.load_overlay().parts)
         topology = load_sources([source.to_source() for source in self.ted])
         for node in topology.nodes:
             if not node.domains or any(map(self.domain.overlaps, node.domains)):
@@ -259,7 +275,7 @@ class Config(Section):
 
     @model_validator(mode="after")
     def _check_sections_agree(self) -> Self:
-        faults = [*self._peer_faults(), *self._port_faults()]
+        faults = [*self._peer_faults(), *self._port_faults(), *self._ospf_faults()]
         if not self.ted:
             faults.append(Fault(("ted",), "name a source, as in '- file: topology.yaml'"))
         if faults:
@@ -285,6 +301,19 @@ class Config(Section):
                     "PCEs know each other by IP address, so give each its own",
                 )
             users.setdefault(host, f"peers[{index}]")
+
+    def _ospf_faults(self) -> Iterator[Fault]:
+        taken = set()
+        for index, source in enumerate(self.ted):
+            if (ospf := source.ospf) is None:
+                continue
+            if ospf.interface in taken:
+                problem = f"another source listens on {ospf.interface}; remove one"
+                yield Fault(("ted", index, "ospf", "interface"), problem)
+            taken.add(ospf.interface)
+            if self.domain.area and ospf.area not in (None, self.domain.area):
+                problem = f"this daemon serves area {self.domain.area} alone; listen there"
+                yield Fault(("ted", index, "ospf", "area"), problem)
 
     def _port_faults(self) -> Iterator[Fault]:
         taken: dict[str, Address] = {}

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import AsyncExitStack, contextmanager
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from aiohttp import web
 
@@ -19,8 +19,14 @@ from pced.ops.metrics import Metrics
 from pced.ops.probes import probe_routes
 from pced.speaker import status
 from pced.speaker.speaker import Speaker
+from pced.ted.freshness import Freshness
+from pced.ted.model import Topology
+from pced.ted.overlay import Overlay
 from pced.ted.snapshot import Ted
 from pced.workers import Workers
+
+if TYPE_CHECKING:
+    from pced.ted.live import LiveTed
 
 log = logging.getLogger(__name__)
 
@@ -30,14 +36,22 @@ class StartError(Exception):
 
 
 class Daemon:
-    """Serves inside `async with`."""
+    """Serves inside `async with`: a fixed TED, or what OSPF says with an overlay of files."""
 
-    def __init__(self, config: Config, ted: Ted) -> None:
+    def __init__(self, config: Config, files: Ted | Overlay) -> None:
+        self._files = files
+        ted = files if isinstance(files, Ted) else Ted(Topology(), config.domain)
         self.metrics = Metrics()
         self.workers = Workers(config.search.budget, self.metrics.exhausted.inc)
         self.speaker = Speaker(config, ted, self.workers, self.metrics)
-        self.is_ready = False
+        self.freshness = Freshness.STATIC
+        self._live: LiveTed | None = None
+        self._is_serving = False
         self._cleanup = AsyncExitStack()
+
+    @property
+    def is_ready(self) -> bool:
+        return self._is_serving and self.freshness.serves
 
     @property
     def config(self) -> Config:
@@ -60,27 +74,32 @@ class Daemon:
     def domains(self) -> list[dict[str, Any]]:
         return status.domains(self.speaker)
 
+    def ospf(self) -> dict[str, Any] | None:
+        return self._live.status() if self._live else None
+
     async def __aenter__(self) -> Self:
         async with AsyncExitStack() as cleanup:
             cleanup.callback(self.workers.close)
             cleanup.push_async_callback(self.speaker.stop)
+            if isinstance(self._files, Overlay):
+                cleanup.callback(self._follow_ospf(self._files).close)
             with _listening("pcep.listen", self.config.pcep.listen):
                 await self.speaker.start()
             await self._serve_http(cleanup)
             self._cleanup = cleanup.pop_all()
-        self.is_ready = True
+        self._is_serving = True
         address = self.config.pcep.listen._replace(port=self.speaker.port)
-        log.info("serving %s on %s with %s", self.config.domain, address, _size(self.ted))
+        log.info("serving %s on %s with %s", self.config.domain, address, _size(self._files))
         return self
 
     async def __aexit__(self, *_: object) -> None:
-        self.is_ready = False
+        self._is_serving = False
         await self._cleanup.aclose()
 
     async def reload(self, path: Path) -> bool:
         """Take up the files as they are now. If anything is wrong with them, nothing changes."""
         try:
-            config, ted = await asyncio.to_thread(load, path)
+            config, files = await asyncio.to_thread(load, path)
             before, after = _fixed_at_start(self.config), _fixed_at_start(config)
             if changed := [key for key in before if before[key] != after[key]]:
                 raise InputError(path, f"a change of {', '.join(changed)} needs a restart")
@@ -90,11 +109,32 @@ class Daemon:
             self.metrics.reloads.labels("failed").inc()
             return False
         self.workers.steps = config.search.budget
-        self.speaker.reconfigure(config, ted)
+        self.speaker.reconfigure(config, files if isinstance(files, Ted) else self.ted)
+        if self._live and isinstance(files, Overlay):
+            self._live.configure(config.ospf, files)
         _set_log_level(config)
-        log.info("reloaded: %s", _size(ted))
+        log.info("reloaded: %s", _size(files))
         self.metrics.reloads.labels("ok").inc()
         return True
+
+    def _follow_ospf(self, overlay: Overlay) -> "LiveTed":
+        from pced.ted.live import LiveTed  # scapy is slow to import
+        from pced.ted.ospf_socket import NoPrivilege
+
+        try:
+            self._live = LiveTed(self._take_ted)
+        except NoPrivilege as error:
+            raise StartError(error) from None
+        self._take_ted(self.ted, Freshness.STARTING)
+        self._live.configure(self.config.ospf, overlay)
+        return self._live
+
+    def _take_ted(self, ted: Ted, freshness: Freshness) -> None:
+        if ted is not self.ted and freshness.serves:
+            self.metrics.ted_snapshots.inc()
+        self.freshness = freshness
+        hold = max(source.hold for source in self.config.ospf)
+        self.speaker.take_ted(ted, None if freshness.serves else hold)
 
     async def _serve_http(self, cleanup: AsyncExitStack) -> None:
         sites: defaultdict[Address, dict[str, list[web.RouteDef]]] = defaultdict(dict)
@@ -113,12 +153,16 @@ class Daemon:
                 await web.TCPSite(runner, *address).start()
 
 
-def load(path: Path) -> tuple[Config, Ted]:
+def load(path: Path) -> tuple[Config, Ted | Overlay]:
     config = load_config(path)
+    for warning in config.warnings():
+        log.warning("%s", warning)
+    if config.ospf:
+        return config, config.load_overlay()
     topology = config.load_topology()
     for note in topology.notes:
         log.info("%s", note)
-    for warning in (*topology.warnings, *config.warnings()):
+    for warning in topology.warnings:
         log.warning("%s", warning)
     return config, Ted(topology, config.domain)
 
@@ -128,9 +172,9 @@ async def serve(path: Path) -> None:
     signals: asyncio.Queue[int] = asyncio.Queue()
     for number in signal.SIGTERM, signal.SIGINT, signal.SIGHUP:
         asyncio.get_running_loop().add_signal_handler(number, signals.put_nowait, number)
-    config, ted = load(path)
+    config, files = load(path)
     _set_log_level(config)
-    async with Daemon(config, ted) as daemon:
+    async with Daemon(config, files) as daemon:
         while await signals.get() == signal.SIGHUP:
             await daemon.reload(path)
     log.info("stopped")
@@ -147,10 +191,13 @@ def _fixed_at_start(config: Config) -> dict[str, object]:
         "pcep.id": config.pcep.id,
         "metrics": config.metrics,
         "api": config.api,
+        "ted from files to OSPF or back": bool(config.ospf),
     }
 
 
-def _size(ted: Ted) -> str:
+def _size(ted: Ted | Overlay) -> str:
+    if isinstance(ted, Overlay):
+        return "a TED from OSPF"
     return f"{len(ted.nodes)} routers and {len(ted.links)} directed links"
 
 

@@ -135,7 +135,7 @@ def test_one_mistake_gives_one_message_with_line_key_and_mend(load, text, proble
     ("ted", "problem"),
     [
         ("[]", "name a source"),
-        ("[{file: a, capture: b}]", "either 'file' or 'capture'"),
+        ("[{file: a, capture: b}]", "one of 'file', 'capture' and 'ospf'"),
         ("[{capture: b, defaults: {delay: 1}}]", "only a 'file' source"),
         ("[{file: [a]}]", "not a path"),
         ('[{file: "a\\0"}]', "not a path"),

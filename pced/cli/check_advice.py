@@ -13,8 +13,9 @@ _NAMES_SHOWN = 5
 
 
 def config_warnings(config: Config, ted: Ted) -> Iterator[str]:
-    yield from connectivity_warnings(ted)
-    yield from _peer_warnings(config, ted)
+    if not config.ospf:
+        yield from connectivity_warnings(ted)
+        yield from _peer_warnings(config, ted)
     if config.prefixes:
         table = PrefixTable((prefix, True) for prefix in config.prefixes)
         # An area border router may have its ID from its other area.

@@ -54,8 +54,9 @@ def _config_report(config: Config) -> Report:
             "border_links": border,
             "neighbours": sorted(map(str, neighbours(ted))),
             "peers": [f"{peer.domain} at {peer.address}" for peer in config.peers],
+            **({"ospf": [source.interface for source in config.ospf]} if config.ospf else {}),
         },
-        list(topology.notes),
+        [*topology.notes, *(["the counts leave out what OSPF will add"] if config.ospf else [])],
         [*topology.warnings, *config_warnings(config, ted)],
     )
 

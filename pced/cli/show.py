@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from pced.cli.common import AsJson, ConfigFile, Failure, print_json, print_table
+from pced.cli.common import AsJson, ConfigFile, Failure, print_json, print_table, printable
 from pced.files.units import format_bandwidth, format_delay
 
 show = typer.Typer(no_args_is_help=True, help="Show the state of a running daemon.")
@@ -71,8 +71,36 @@ def _domains(domains: list[dict[str, Any]]) -> None:
     )
 
 
+def _ospf(ospf: dict[str, Any] | None) -> None:
+    """OSPF interfaces and neighbours, and what keeps an adjacency from forming."""
+    if ospf is None:
+        typer.echo("The TED of this daemon has no ospf source.")
+        return
+    print_table(
+        ("interface", "address", "area", "network", "neighbour", "its address", "state", "role"),
+        (
+            (
+                *(each[key] for key in ("name", "address", "area", "network")),
+                *(neighbour.get(key) for key in ("router_id", "address", "state", "role")),
+            )
+            for each in ospf["interfaces"]
+            for neighbour in each["neighbours"] or [{"state": "no neighbour"}]
+        ),
+    )
+    skipped = "".join(f", {count} {kind}" for kind, count in ospf["skipped"].items() if count)
+    remarks = [
+        f"problem: {i['name']}: {text}" for i in ospf["interfaces"] for text in i["problems"]
+    ]
+    remarks += [f"{kind}: {text}" for kind in ("warning", "note") for text in ospf[f"{kind}s"]]
+    typer.echo(f"\nTED: {ospf['ted']}; {ospf['lsas']} LSAs{skipped}")
+    for remark in remarks:
+        typer.echo(printable(remark))
+
+
 def _ted(ted: dict[str, Any]) -> None:
     """The routers and links that paths are computed on."""
+    if ted["state"] not in ("static", "live"):
+        typer.echo(f"warning: the TED is {ted['state']}; see `pced show ospf`", err=True)
     names = {node["id"]: node["name"] or node["id"] for node in ted["nodes"]}
     print_table(
         ("router", "name", "domain", "sid", "msd"),
@@ -108,4 +136,5 @@ def _some(items: list[object], most: int = 4) -> str:
 _command("sessions", _sessions)
 _command("peers", _peers)
 _command("domains", _domains)
+_command("ospf", _ospf)
 _command("ted", _ted)

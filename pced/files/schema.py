@@ -81,6 +81,12 @@ def parse_text(value: object) -> str:
     return text
 
 
+def parse_period(value: object) -> float:
+    if (seconds := units.parse_duration(value)) == 0:
+        raise ValueError("this must be longer than zero; write it like 5s")
+    return seconds
+
+
 def as_list(value: object) -> object:
     return value if isinstance(value, list | tuple) else [value]
 
@@ -93,6 +99,7 @@ Prefix = Annotated[IPv4Network, PlainValidator(units.parse_prefix)]
 Bandwidth = Annotated[float, parsed_by(units.parse_bandwidth)]
 Delay = Annotated[int, parsed_by(units.parse_delay)]
 Duration = Annotated[float, PlainValidator(units.parse_duration)]
+Period = Annotated[float, PlainValidator(parse_period)]
 Loss = Annotated[float, parsed_by(units.parse_loss)]
 
 

@@ -10,6 +10,7 @@ from typing import Any
 from aiohttp import web
 
 from pced.ops.state import State
+from pced.ted.freshness import Freshness
 from pced.ted.model import Domain, Link, Node
 from pced.ted.snapshot import Ted
 
@@ -26,12 +27,15 @@ def api_routes(state: State) -> list[web.RouteDef]:
 
     async def ted(request: web.Request) -> web.Response:
         _check_host(request)
-        return web.json_response(text=await asyncio.to_thread(_ted_json, state.ted))
+        return web.json_response(
+            text=await asyncio.to_thread(_ted_json, state.ted, state.freshness)
+        )
 
     return [
         listing("sessions", state.sessions),
         listing("peers", state.peers),
         listing("domains", state.domains),
+        listing("ospf", state.ospf),
         web.get(f"{PREFIX}/ted", ted),
     ]
 
@@ -46,9 +50,10 @@ def _check_host(request: web.Request) -> None:
     raise web.HTTPForbidden(text="ask for this by a loopback address\n")
 
 
-def _ted_json(ted: Ted) -> str:
+def _ted_json(ted: Ted, freshness: Freshness) -> str:
     form = {
         "domain": ted.domain and str(ted.domain),
+        "state": str(freshness),
         "nodes": [{**_record(node), "local": id in ted.local} for id, node in ted.nodes.items()],
         "links": list(map(_record, ted.links)),
     }

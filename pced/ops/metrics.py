@@ -1,11 +1,13 @@
 """Every Prometheus metric of the daemon. docs/metrics.md is generated from this."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 from prometheus_client.metrics import MetricWrapperBase
 
 from pced.ops.state import State
+from pced.ted.freshness import Freshness
 from pced.ted.model import Domain
 
 _RESULTS = ("path", "not_optimal", "no_path", "error", "cancelled")
@@ -45,6 +47,13 @@ class Metrics:
         self.path_keys = _gauge("path_keys", "Path keys that can be expanded now.")
         self.ted_nodes = _gauge("ted_nodes", "Routers, with the far ends of border links.")
         self.ted_links = _gauge("ted_links", "Links, each direction counted by itself.")
+        self.ted_stale = _gauge("ted_stale", "Whether the TED serves although OSPF is not heard.")
+        self.ted_snapshots = _counter("ted_snapshots", "Changes of the TED that came from OSPF.")
+        self.ospf_adjacencies = _gauge("ospf_adjacencies", "Full adjacencies.", "interface")
+        self.ospf_lsas = _gauge("ospf_lsas", "Router-, Network- and opaque LSAs held.")
+        self.ospf_skipped = _counter(
+            "ospf_lsas_skipped", "LSAs that were `damaged` or `unreadable`.", "reason"
+        )
         self.reloads = _counter("reloads", "Reloads on SIGHUP: `ok` or `failed`.", "result")
         for result in _RESULTS:
             self.requests.labels(result)
@@ -68,6 +77,19 @@ class Metrics:
         self.path_keys.set(state.live_keys)
         self.ted_nodes.set(len(state.ted.nodes))
         self.ted_links.set(len(state.ted.links))
+        self.ted_stale.set(state.freshness is Freshness.STALE)
+        if ospf := state.ospf():
+            self._read_ospf(ospf)
+
+    def _read_ospf(self, ospf: dict[str, Any]) -> None:
+        self.ospf_lsas.set(ospf["lsas"])
+        self.ospf_adjacencies.clear()
+        for interface in ospf["interfaces"]:
+            full = sum(neighbour["state"] == "full" for neighbour in interface["neighbours"])
+            self.ospf_adjacencies.labels(interface["name"]).set(full)
+        self.ospf_skipped.clear()
+        for reason, count in ospf["skipped"].items():
+            self.ospf_skipped.labels(reason).inc(count)
 
     def message(self, direction: str, kind: str) -> None:
         self.messages.labels(direction, kind).inc()

@@ -2,12 +2,16 @@
 
 from typing import Any, Protocol
 
+from pced.ted.freshness import Freshness
 from pced.ted.snapshot import Ted
 
 
 class State(Protocol):
     @property
     def ted(self) -> Ted: ...
+
+    @property
+    def freshness(self) -> Freshness: ...
 
     @property
     def is_ready(self) -> bool: ...
@@ -20,3 +24,5 @@ class State(Protocol):
     def peers(self) -> list[dict[str, Any]]: ...
 
     def domains(self) -> list[dict[str, Any]]: ...
+
+    def ospf(self) -> dict[str, Any] | None: ...

@@ -12,6 +12,7 @@ from pced.paths.path import NoPath, Outcome, Path, PathKey, Reason
 from pced.paths.request import Diversity, PathRequest, SyncGroup
 from pced.speaker import replies, routes
 from pced.speaker.flooding import Flooding
+from pced.speaker.gate import Gate
 from pced.speaker.notes import hop_notes
 from pced.speaker.refusal import Refusal
 from pced.speaker.requests import OBJECTIVES, read_request
@@ -34,6 +35,9 @@ _CUMULATIVE: dict[int, Metric] = {
 class Service(Protocol):
     @property
     def flooding(self) -> Flooding: ...
+
+    @property
+    def gate(self) -> Gate: ...
 
     @property
     def max_labels(self) -> int: ...
@@ -65,7 +69,11 @@ class MemberRefused(Exception):
 
 async def answer(batch: Batch, client: Client, service: Service) -> list[Answer]:
     """Raises MemberRefused for a fault of one request, and Refusal for one of them all."""
+    has_ted = await service.gate.passes()
     context = service.context()
+    if not has_ted:
+        unavailable = NoPath.because(Reason.UNAVAILABLE, domain=context.domain)
+        return [_written(wire, None, unavailable, client, service) for wire in batch.requests]
     if not batch.groups and (asked := batch.requests[0]).rp.path_key:
         return [_written(asked, None, _expand(asked, client, context), client, service)]
     if any(wire.end_points and ":" in wire.end_points.source for wire in batch.requests):

@@ -47,6 +47,10 @@ class Flooding:
         return self._map
 
     @property
+    def has_originated(self) -> bool:
+        return self._next_flood is not None
+
+    @property
     def pces(self) -> dict[str, Domain]:
         return {advert.origin: advert.summary.domain for advert in self.adverts()}
 
@@ -61,6 +65,9 @@ class Flooding:
             self._map_changed()
         if news:
             self._originate()
+
+    def hold_for(self, seconds: float) -> None:
+        self._hold_until = self._loop.time() + seconds
 
     def greet(self, connection: Connection) -> None:
         for advert in self.adverts():
@@ -77,7 +84,7 @@ class Flooding:
                     self._map_changed()
             case Verdict.OLDER if before is not None:
                 sender.send(advert_message(before))
-            case Verdict.OURS:
+            case Verdict.OURS if self.has_originated:
                 if self._last_rebuttal <= now:
                     self._last_rebuttal = max(now, self._last_rebuttal + _REBUTTAL_GAP)
                 self._flood_at(self._last_rebuttal)

@@ -18,6 +18,7 @@ from pced.speaker.connection import LINGER
 from pced.speaker.conversation import Conversation
 from pced.speaker.extensions import REACHABILITY_MESSAGE, Feature, Offer, message_name
 from pced.speaker.flooding import Flooding
+from pced.speaker.gate import Gate
 from pced.speaker.observer import Observer
 from pced.speaker.peer_link import PeerLink
 from pced.speaker.peers import SessionPeers
@@ -36,6 +37,7 @@ class Speaker:
         self.ted = ted
         self.observer = observer
         self.roster = Roster()
+        self.gate = Gate()
         self.links: dict[str, PeerLink] = {}
         pce_id = _pce_id(config, ted)
         clock = asyncio.get_running_loop().time
@@ -77,6 +79,16 @@ class Speaker:
             same_role = (was and was.domain) == (now and now.domain)
             if not same_role or not (now or self._allows(conversation.address)):
                 conversation.close()
+        self._advertise()
+
+    def take_ted(self, ted: Ted, hold: float | None = None) -> None:
+        """With `hold`, the TED is not fit to serve, and requests wait that long for another."""
+        self.ted = ted
+        if hold is not None:
+            self.gate.close(hold)
+        elif not self.gate.is_open:
+            self.gate.open()
+            self.flooding.hold_for(self.config.interdomain.hold)
         self._advertise()
 
     async def stop(self) -> None:
@@ -168,6 +180,8 @@ class Speaker:
 
     def _advertise(self) -> None:
         config, ted = self.config, self.ted
+        if not self.gate.is_open and not self.flooding.has_originated:
+            return  # the others would take a domain without neighbours for a dead end
         domains = tuple(peer.domain for peer in config.peers)
         confidential = config.interdomain.confidential
         prefixes = ted.derived(

@@ -33,18 +33,23 @@ class _Part(NamedTuple):
 class TopologyBuilder:
     """For an LSDB that keeps changing: works out again only what a change touches."""
 
-    def __init__(self, lsdb: Lsdb) -> None:
+    def __init__(self, lsdb: Lsdb, *, is_complete: bool = False) -> None:
+        """In a complete LSDB, a router without a Router-LSA is a listener or has just gone."""
         self._lsdb = lsdb
+        self._is_complete = is_complete
         self._memo = Memo()
 
-    def build(self) -> Topology:
+    def build(self, lsdb: Lsdb | None = None) -> Topology:
+        """`lsdb` takes the place of the last one, of which it must be a later copy."""
+        self._lsdb = lsdb or self._lsdb
         warnings: list[str] = []
         routers = self._routers(warnings)
         nodes = ospf_nodes(routers, self._memo, warnings)
         parts: list[_Part] = []
         for area, members in _by_area(routers.values()):
             parts += self._area_parts(area, members, nodes)
-            warnings += self._missing_routers(area, members)
+            if not self._is_complete:
+                warnings += self._missing_routers(area, members)
         parts += _border_parts(routers, nodes, warnings)
         self._memo.end_round()
 
@@ -61,12 +66,16 @@ class TopologyBuilder:
         generations = self._lsdb.routers()
         routers = {}
         for id in sorted(generations, key=inet_aton):
-            router = self._memo(_router_at, self._lsdb, id, generations[id])
+            router = self._memo(self._router_at, id, generations[id])
             warnings += router.problems
             # A router heard only AS-wide is in an area that this LSDB does not cover.
             if any(router.areas):
                 routers[id] = router
         return routers
+
+    def _router_at(self, id: str, _generation: int) -> Router:
+        """The generation makes this a pure function of its arguments."""
+        return read_router(self._lsdb, id)
 
     def _area_parts(self, area: str, members: list[Router], nodes: dict[str, Node]) -> list[_Part]:
         """Adds the prefix of each LAN to its routers in `nodes`."""
@@ -90,11 +99,6 @@ class TopologyBuilder:
         if len(missing) > _ROUTERS_NAMED:
             listing += f" and {len(missing) - _ROUTERS_NAMED} more"
         return [f"area {area} has no Router-LSA of {listing}: their links are left out"]
-
-
-def _router_at(lsdb: Lsdb, id: str, _generation: int) -> Router:
-    """The generation makes this a pure function of its arguments."""
-    return read_router(lsdb, id)
 
 
 def _by_area(routers: Iterable[Router]) -> list[tuple[str, list[Router]]]:

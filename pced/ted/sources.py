@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 from pced.files.document import collector_paused
 from pced.files.errors import InputError
@@ -15,6 +15,8 @@ from pced.ted.merge import match_links, merge
 from pced.ted.model import DEFAULT_IGP_METRIC, Topology
 from pced.ted.topology_file import Elsewhere, topology_from
 
+Adds = Literal["nothing", "border-links", "everything"]
+
 
 @dataclass(frozen=True)
 class Source:
@@ -22,6 +24,12 @@ class Source:
     is_capture: bool = False
     # By the name of a `Link` field, for those of this source's links that no source gives one.
     defaults: Mapping[str, Any] = field(default_factory=dict)
+    adds: Adds = "border-links"  # to what a live IGP has
+
+
+class Part(NamedTuple):
+    source: Source | None  # None: the live IGP
+    topology: Topology
 
 
 def read_topology(path: Path | str) -> Topology:
@@ -46,12 +54,22 @@ def load_sources(sources: Sequence[Source]) -> Topology:
             _read(source, known.__contains__)  # a topology file now says on which lines
             problem = f"a link ends at {min(unknown)}, which no source of the TED has; add it"
             raise InputError(source.path, problem)
-    merged = merge(map(_signed, sources, parts))
-    for source, part in reversed(list(zip(sources, parts, strict=True))):
-        if source.defaults:
+    return combine(list(map(Part, sources, parts)))
+
+
+def read_beside_igp(source: Source) -> Part:
+    """Its links may end at routers that only the IGP knows."""
+    return Part(source, _read(source, elsewhere=lambda _: True))
+
+
+def combine(parts: Sequence[Part]) -> Topology:
+    merged = merge(_signed(source, part) if source else part for source, part in parts)
+    for source, part in reversed(parts):
+        if source and source.defaults:
             merged = _with_defaults(merged, source, part)
-    # A capture notes its own gaps.
-    return merged if all(source.is_capture for source in sources) else _with_gaps_noted(merged)
+    # OSPF notes its own gaps.
+    from_ospf = all(source is None or source.is_capture for source, _ in parts)
+    return merged if from_ospf else _with_gaps_noted(merged)
 
 
 @collector_paused()

@@ -20,6 +20,11 @@ def lsa_checksum_ok(lsa: bytes) -> bool:
     return sum(covered) % 255 == 0 and sum(accumulate(covered)) % 255 == 0
 
 
+def packet_checksum(packet: bytes) -> int:
+    """The checksum that a packet should carry, given one whose checksum field is zero."""
+    return -int.from_bytes(packet[:16] + packet[24:]) % 0xFFFF
+
+
 def packet_checksum_ok(packet: bytes) -> bool:
     covered = packet[:16] + packet[24:]  # without the authentication field
     # 2**16 is 1 modulo 0xFFFF, so this is the one's complement sum of the 16-bit words.

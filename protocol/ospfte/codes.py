@@ -3,6 +3,8 @@
 from enum import IntEnum, IntFlag
 
 IP_PROTOCOL = 89
+ALL_SPF_ROUTERS = "224.0.0.5"
+ALL_DESIGNATED_ROUTERS = "224.0.0.6"
 
 # RFC 2328 appendix B. Times are in seconds, and sequence numbers are signed.
 MAX_AGE = 3600
@@ -31,6 +33,18 @@ class AuthType(IntEnum):
     SIMPLE = 1
     CRYPTOGRAPHIC = 2
     CRYPTOGRAPHIC_EXTENDED = 3  # RFC 7474
+
+
+class Option(IntFlag):
+    EXTERNAL = 0x02
+    NSSA = 0x08  # RFC 3101
+    OPAQUE = 0x40  # RFC 5250
+
+
+class DescriptionFlag(IntFlag):
+    MASTER = 0x01
+    MORE = 0x02
+    INITIAL = 0x04
 
 
 class LsType(IntEnum):

@@ -3,6 +3,8 @@
 from ospfte.errors import MalformedError
 
 LSA_HEADER_SIZE = 20
+PACKET_HEADER_SIZE = 24
+REQUEST_SIZE = 12
 TLV_HEADER_SIZE = 4
 _ROUTER_LINK_SIZE = 12
 _TOS_SIZE = 4

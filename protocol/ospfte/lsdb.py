@@ -57,6 +57,10 @@ class Lsdb:
         """The routers that live LSAs come from, each with the generation of its last change."""
         return dict(self._changed_at)
 
+    def count(self) -> int:
+        """The LSAs held, with those just withdrawn."""
+        return sum(map(len, self._by_router.values()))
+
     def __contains__(self, key: LsaKey) -> bool:
         return self._entry(key) is not None
 
@@ -99,6 +103,19 @@ class Lsdb:
             return Arrival.REFRESHED
         self._note_change(key.advertising_router)
         return Arrival.CHANGED
+
+    def forget(self, key: LsaKey) -> None:
+        """Drops an LSA without trace, so that any instance of it will be taken next."""
+        entries = self._by_router.get(key.advertising_router, {})
+        if (entry := entries.pop(key, None)) is not None and not entry.lsa.header.withdrawn:
+            self._note_change(key.advertising_router)
+
+    def copy(self) -> "Lsdb":
+        """One that another thread can read while this one changes."""
+        other = Lsdb()
+        other._by_router = {router: dict(entries) for router, entries in self._by_router.items()}
+        other._changed_at, other._generation = dict(self._changed_at), self._generation
+        return other
 
     def expire(self, now: float) -> list[LsaKey]:
         """Withdraws the LSAs that have grown too old and returns their keys."""

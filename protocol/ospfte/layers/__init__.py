@@ -16,6 +16,13 @@ from ospfte.layers.lsas import (
     UnknownLsa,
     dissect_lsa,
 )
+from ospfte.layers.packets import (
+    DatabaseDescription,
+    Hello,
+    LsAcknowledgement,
+    LsRequest,
+    PacketHeader,
+)
 from ospfte.layers.router_information import (
     FunctionalCapabilitiesTlv,
     HostnameTlv,
@@ -59,6 +66,7 @@ __all__ = [
     "AdjSidTlv",
     "AdminGroupTlv",
     "AvailableBandwidthTlv",
+    "DatabaseDescription",
     "DelayTlv",
     "DelayVariationTlv",
     "ExtendedAdminGroupTlv",
@@ -68,6 +76,7 @@ __all__ = [
     "ExtendedPrefixRangeTlv",
     "ExtendedPrefixTlv",
     "FunctionalCapabilitiesTlv",
+    "Hello",
     "HostnameTlv",
     "InformationalCapabilitiesTlv",
     "InterAsTeLsa",
@@ -78,6 +87,8 @@ __all__ = [
     "LinkTypeTlv",
     "LocalAddressTlv",
     "LossTlv",
+    "LsAcknowledgement",
+    "LsRequest",
     "LsUpdate",
     "LsaLayer",
     "MaxBandwidthTlv",
@@ -86,6 +97,7 @@ __all__ = [
     "MsdEntry",
     "NetworkLsa",
     "NodeMsdTlv",
+    "PacketHeader",
     "PrefixSidTlv",
     "RemoteAddressTlv",
     "RemoteAsTlv",

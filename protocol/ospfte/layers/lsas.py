@@ -16,15 +16,12 @@ from scapy.fields import (
 )
 
 from ospfte.checksums import lsa_checksum
-from ospfte.codes import INITIAL_SEQUENCE, LsType, OpaqueType, RouterLinkType
+from ospfte.codes import INITIAL_SEQUENCE, LsType, OpaqueType, Option, RouterLinkType
 from ospfte.framing import lsa_size, router_link_size
 from ospfte.layers import router_information as information
 from ospfte.layers.base import Layer, RecordListField, Tlv, ValueListField, tlv_list
 from ospfte.layers.extended import ExtendedLinkTlv, ExtendedPrefixRangeTlv, ExtendedPrefixTlv
 from ospfte.layers.te import LinkTlv, RouterAddressTlv
-
-_EXTERNAL_ROUTING = 0x02
-_OPAQUE_CAPABLE = 0x40
 
 
 class LsaLayer(Layer):
@@ -40,7 +37,7 @@ class LsaLayer(Layer):
         return pkt + pay
 
 
-def _header(ls_type: int, *identity: Any, options: int = _EXTERNAL_ROUTING) -> list[Any]:
+def _header(ls_type: int, *identity: Any, options: int = Option.EXTERNAL.value) -> list[Any]:
     return [
         ShortField("age", 0),
         XByteField("options", options),
@@ -59,7 +56,7 @@ def _lsa(ls_type: int, *body: Any) -> list[Any]:
 
 def _opaque(opaque_type: int, *known: type[Tlv]) -> list[Any]:
     identity = ByteField("opaque_type", int(opaque_type)), ThreeBytesField("opaque_id", 0)
-    options = _EXTERNAL_ROUTING | _OPAQUE_CAPABLE
+    options = int(Option.EXTERNAL | Option.OPAQUE)
     return [*_header(LsType.AREA_OPAQUE, *identity, options=options), tlv_list(*known)]
 
 

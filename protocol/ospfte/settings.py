@@ -1,0 +1,41 @@
+"""How one interface is set up."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from ipaddress import IPv4Interface
+
+from ospfte.authentication import Key
+from ospfte.codes import Option
+
+
+class AreaType(StrEnum):
+    NORMAL = "normal"
+    STUB = "stub"
+    NSSA = "nssa"
+
+    @property
+    def options(self) -> int:
+        return {AreaType.NORMAL: Option.EXTERNAL, AreaType.NSSA: Option.NSSA}.get(self, 0)
+
+    @classmethod
+    def of(cls, options: int) -> "AreaType":
+        if options & Option.EXTERNAL:
+            return cls.NORMAL
+        return cls.NSSA if options & Option.NSSA else cls.STUB
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Settings:
+    router_id: str
+    address: IPv4Interface
+    area: str = "0.0.0.0"
+    area_type: AreaType = AreaType.NORMAL
+    broadcast: bool = True  # or else point-to-point
+    hello: int = 10  # seconds
+    dead: int = 40
+    retransmit: float = 5
+    mtu: int = 1500
+    ignore_mtu: bool = False
+    keys: tuple[Key, ...] = ()
+    # Added to the time to make sequence numbers, which must not fall from one run to the next.
+    epoch: float = 0
