@@ -10,6 +10,7 @@ from pced.cli.check import check
 from pced.cli.common import Failure
 from pced.cli.decode import decode
 from pced.cli.demo import demo
+from pced.cli.lab import lab
 from pced.cli.request import request
 from pced.cli.run import run
 from pced.cli.show import show
@@ -19,6 +20,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 for command in demo, run, check, request, decode:
     app.command()(command)
 app.add_typer(show, name="show")
+app.add_typer(lab, name="lab")
 
 
 def _print_version(asked: bool) -> None:

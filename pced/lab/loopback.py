@@ -14,6 +14,7 @@ from pathlib import Path
 from pced.config import API_PORT, METRICS_PORT
 from pced.files.units import PCEP_PORT, Address
 from pced.lab.daemon_config import Sockets, daemon_config, file_stem, write_yaml
+from pced.lab.errors import LabError as LabError
 from pced.lab.network import Network
 from pced.lab.processes import start, stop
 from pced.ted.model import Domain
@@ -21,10 +22,6 @@ from pced.ted.model import Domain
 START_TIMEOUT = 60.0
 _POLL = 0.05
 _USUAL_PORTS = PCEP_PORT, METRICS_PORT, API_PORT
-
-
-class LabError(Exception):
-    """The machine would not do what the lab needs."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -13,6 +13,16 @@ PACKAGED = Path(__file__).parent / "networks"
 FOUR_DOMAINS = PACKAGED / "four-domains.yaml"
 
 
+def find_network(name: str) -> Path:
+    """A file, or else the packaged network of that name."""
+    packaged = {path.stem: path for path in sorted(PACKAGED.glob("*.yaml"))}
+    if name in packaged and not Path(name).is_file():
+        return packaged[name]
+    if not Path(name).exists():
+        raise InputError(name, f"no such file; name one, or use {' or '.join(packaged)}")
+    return Path(name)
+
+
 class Network:
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -23,6 +33,10 @@ class Network:
                     f"{node.name or node.id} has no domain; in a network file every node has one"
                 )
                 raise InputError(path, problem)
+        self.nodes = {node.id: node for node in self.topology.nodes}
+
+    def label(self, id: str) -> str:
+        return self.nodes[id].name or id
 
     @cached_property
     def views(self) -> dict[Domain, Ted]:

@@ -1,0 +1,99 @@
+"""The files of each host of a lab, as text."""
+
+from dataclasses import fields
+from ipaddress import IPv4Network, collapse_addresses
+from typing import Any
+
+import yaml
+
+from pced.config import API_PORT, LOOPBACK, METRICS_PORT
+from pced.files.units import PCEP_PORT, Address
+from pced.lab.daemon_config import Sockets, daemon_config
+from pced.lab.frr_config import frr_config
+from pced.lab.plan import (
+    DEAD,
+    FRR_CONFIG,
+    HELLO,
+    OSPF_KEY,
+    OSPF_KEY_ID,
+    PCED_CONFIG,
+    RETRANSMIT,
+    SUPPLEMENT,
+    Pce,
+    Plan,
+    Port,
+    Router,
+)
+from pced.ted.model import Link, Node
+
+API = Address(LOOPBACK, API_PORT)
+
+_KEYS = {"source": "from", "target": "to", "source_address": "from_address"}
+_KEYS |= {"target_address": "to_address", "domains": "domain"}
+_UNITS = {"delay": "{}us", "jitter": "{}us", "loss": "{:.12f}%"}
+
+
+def host_files(plan: Plan, host: Router | Pce) -> dict[str, str]:
+    if isinstance(host, Router):
+        return {FRR_CONFIG: frr_config(host, plan.options)}
+    content = {PCED_CONFIG: _pced_config(plan, host)}
+    if not plan.options.ospf_only:
+        content[SUPPLEMENT] = {
+            "nodes": list(map(_entry, host.supplement.nodes)),
+            "links": [{**_entry(link), "oneway": True} for link in host.supplement.links],
+        }
+    return {
+        name: yaml.safe_dump(value, sort_keys=False, default_flow_style=None)
+        for name, value in content.items()
+    }
+
+
+def _pced_config(plan: Plan, pce: Pce) -> dict[str, Any]:
+    sockets = {
+        each.domain: Sockets(
+            Address(each.address, PCEP_PORT), Address(each.address, METRICS_PORT), API
+        )
+        for each in plan.pces.values()
+    }
+    sources = [{"ospf": _ospf_source(plan, port)} for port in pce.ports if port.area]
+    beside = [] if plan.options.ospf_only else [{"file": SUPPLEMENT, "adds": "nothing"}]
+    config = daemon_config(plan.network, pce.domain, sockets, [*sources, *beside])
+    clients = [pce.ports[0].address.network, *map(IPv4Network, pce.routes)]
+    config["pcep"]["allow"] = list(map(str, collapse_addresses(clients)))
+    if not plan.options.confidential:
+        config["interdomain"] = {"confidential": False}
+    return config
+
+
+def _ospf_source(plan: Plan, port: Port) -> dict[str, Any]:
+    source: dict[str, Any] = {
+        "interface": port.name,
+        "area": port.area,
+        "network": "broadcast" if port.is_lan else "point-to-point",
+        "hello": f"{HELLO}s",
+        "dead": f"{DEAD}s",
+        "retransmit": f"{RETRANSMIT}s",
+    }
+    if kind := plan.options.authentication:
+        source["authentication"] = {"type": kind, "key_id": OSPF_KEY_ID, "key": OSPF_KEY}
+    return source
+
+
+def _entry(item: Node | Link) -> dict[str, Any]:
+    """In the topology format, with only what is stated."""
+    stated = ((field, getattr(item, field.name)) for field in fields(item))
+    return {
+        _KEYS.get(field.name, field.name): _spelled(field.name, value)
+        for field, value in stated
+        if value != field.default
+    }
+
+
+def _spelled(key: str, value: Any) -> object:
+    if key == "srgb":
+        return [f"{block[0]}-{block[-1]}" for block in value]
+    if key == "domains":
+        return list(map(str, value))
+    if isinstance(value, tuple | frozenset):
+        return sorted(value) if isinstance(value, frozenset) else list(value)
+    return _UNITS[key].format(value) if key in _UNITS else value

@@ -1,0 +1,156 @@
+"""One network namespace, with FRR folders of its own.
+
+The namespace is held by a file in the host's folder, not by a name in /run/netns. So it cannot be
+mistaken for somebody else's, and whatever a crash leaves is found in that folder.
+"""
+
+import ctypes
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import IO
+
+from pced.lab import marks
+from pced.lab.errors import LabError
+
+FRR_PROGRAMS = Path("/usr/lib/frr")
+FRR_SOCKETS = Path("/var/run/frr")
+NAMESPACE_FILE = "netns"
+TIMEOUT = 60
+_CLONE_NEWNET = 0x40000000
+_FRR_OPTIONS = {"pathd": ["-M", "pathd_pcep"]}
+# The mounts are private to the command. FRR's -N option would not do: ospfd writes a state file
+# outside that folder. Without a new sysfs, /sys/class/net would show the machine's interfaces.
+_ENTER = (
+    f'mount -n --bind "$0/run" {FRR_SOCKETS} && mount -n --bind "$0/etc" /etc/frr && '
+    'mount -n -t sysfs sysfs /sys && exec "$@"'
+)
+_OWN_SCRATCH = 'mount -n --bind "$0" /var/tmp && exec "$@"'  # FRR leaves crash logs there
+
+Word = str | Path
+
+
+def search_path() -> str:
+    """With this installation's `pced` first, and the folders that sudo and su may leave out."""
+    inherited = os.environ.get("PATH", os.defpath)
+    return os.pathsep.join([str(Path(sys.executable).parent), inherited, "/usr/sbin", "/sbin"])
+
+
+class Host:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.name = folder.name
+        self.namespace = folder / NAMESPACE_FILE
+
+    def create(self) -> None:
+        for name in "run", "etc", "tmp":
+            (self.folder / name).mkdir(parents=True)
+            shutil.chown(self.folder / name, "frr", "frr")
+        (self.folder / "etc" / "vtysh.conf").touch()
+        FRR_SOCKETS.mkdir(exist_ok=True)  # absent until FRR first runs
+        self.namespace.touch()
+        try:
+            self._run(["unshare", f"--net={self.namespace}", "ip", "link", "set", "lo", "up"])
+        except LabError as error:
+            mend = "a container needs --privileged"
+            raise LabError(f"cannot make a network namespace ({mend}): {error}") from None
+
+    def inside(self, *command: Word) -> list[str]:
+        """The command line that runs a command on this host."""
+        enter = "nsenter", f"--net={self.namespace}", "unshare", "--mount", "sh", "-c", _ENTER
+        return list(map(str, (*enter, self.folder, *command)))
+
+    def environment(self, job: str) -> dict[str, str]:
+        return {**os.environ, "PATH": search_path(), marks.VARIABLE: str(self.folder / job)}
+
+    def run(self, *command: Word) -> str:
+        """The output of a command that must succeed."""
+        return self._run(self.inside(*command), what=" ".join(map(str, command)))
+
+    def ip(self, commands: Iterable[str]) -> None:
+        batch = ["nsenter", f"--net={self.namespace}", "ip", "-batch", "-"]
+        self._run(batch, "".join(f"{command}\n" for command in commands), what="ip")
+
+    def spawn(
+        self, job: str, *command: Word, stdout: IO[bytes] | None = None
+    ) -> subprocess.Popen[bytes]:
+        """Starts a process that runs until the lab ends."""
+        with self.log(job).open("ab") as log:
+            return subprocess.Popen(
+                self.inside(*command),
+                stdin=subprocess.DEVNULL,
+                stdout=stdout or log,
+                stderr=log,
+                cwd="/",
+                env=self.environment(job),
+                start_new_session=True,
+            )
+
+    def log(self, job: str) -> Path:
+        return self.folder / f"{job}.log"
+
+    def last_words(self, job: str) -> str:
+        return "\n".join(self.log(job).read_text(errors="replace").splitlines()[-10:])
+
+    def stop(self, job: str, signal_number: int) -> None:
+        marks.end_marked(self.folder / job, signal_number)
+
+    def start_pced(self, config: Path, job: str = "pced") -> subprocess.Popen[bytes]:
+        return self.spawn(job, sys.executable, "-P", "-m", "pced", "run", config)
+
+    def start_frr(self, daemon: str) -> subprocess.Popen[bytes]:
+        """Returns once the daemon takes commands. Start zebra first."""
+        terminal = self.folder / "run" / f"{daemon}.vty"
+        terminal.unlink(missing_ok=True)
+        options = "-P", "0", "-f", os.devnull, "--log", "stdout", *_FRR_OPTIONS.get(daemon, ())
+        scratch = "sh", "-c", _OWN_SCRATCH, self.folder / "tmp"
+        process = self.spawn(daemon, *scratch, FRR_PROGRAMS / daemon, *options)
+        deadline = time.monotonic() + TIMEOUT
+        while not terminal.exists():
+            if process.poll() is not None or time.monotonic() > deadline:
+                raise LabError(f"{daemon} did not start on {self.name}:\n{self.last_words(daemon)}")
+            time.sleep(0.01)
+        return process
+
+    def configure(self, config: str) -> None:
+        path = self.folder / "loaded.conf"
+        path.write_text(config)
+        self.run("vtysh", "-f", path)
+
+    def vtysh(self, *commands: str) -> str:
+        return self.run("vtysh", *(word for command in commands for word in ("-c", command)))
+
+    def tcp_socket(self) -> socket.socket:
+        """A socket stays in the namespace where it was made, so a passing thread makes it."""
+
+        def make() -> socket.socket:
+            with self.namespace.open() as file:
+                if ctypes.CDLL(None, use_errno=True).setns(file.fileno(), _CLONE_NEWNET):
+                    raise OSError(ctypes.get_errno(), f"cannot enter {self.namespace}")
+            return socket.socket()
+
+        with ThreadPoolExecutor(1) as thread:
+            return thread.submit(make).result()
+
+    def _run(self, command: Sequence[str], input: str = "", what: str = "") -> str:
+        what = f"`{what or command[0]}` on {self.name}"
+        try:
+            done = subprocess.run(
+                command,
+                input=input,
+                capture_output=True,
+                text=True,
+                timeout=TIMEOUT,
+                env=self.environment("command"),
+            )
+        except subprocess.TimeoutExpired:
+            raise LabError(f"{what} did not end within {TIMEOUT} s") from None
+        if done.returncode:
+            raise LabError(f"{what} failed:\n{done.stdout}{done.stderr}".rstrip())
+        return done.stdout

@@ -1,0 +1,89 @@
+"""Whether a daemon of a lab knows all that it should."""
+
+import json
+import math
+from collections.abc import Iterator
+from http.client import HTTPConnection, HTTPException
+from typing import Any
+
+from pced.lab.files import API
+from pced.lab.host import Host
+from pced.lab.plan import Pce, Plan
+from pced.ted.merge import merge
+from pced.ted.model import Link
+
+_TIMEOUT = 10
+_NUMBERS = "igp_metric", "te_metric", "delay", "jitter", "admin_groups", "bandwidth", "reservable"
+_FLOAT32_ERROR = 1e-6
+
+
+def ask(host: Host, route: str) -> Any:
+    """The answer of the daemon's API, or None while it gives none."""
+    connection = HTTPConnection(*API)
+    try:
+        connection.sock = host.tcp_socket()
+        connection.sock.settimeout(_TIMEOUT)
+        connection.sock.connect(API)
+        connection.request("GET", f"/api/v1/{route}")
+        return json.load(connection.getresponse())
+    except (OSError, HTTPException, ValueError):
+        return None
+    finally:
+        connection.close()
+
+
+def shortfalls(plan: Plan, pce: Pce, host: Host) -> Iterator[str]:
+    ted = ask(host, "ted")
+    if ted is None:
+        yield "it does not answer"
+    elif ted["state"] != "live":
+        yield f"its TED is {ted['state']}"
+        for interface in (ask(host, "ospf") or {}).get("interfaces", ()):
+            yield from interface["problems"]
+    else:
+        yield from ted_shortfalls(plan, pce, ted)
+        for peer in ask(host, "peers") or ():
+            if peer["state"] != "up":
+                yield f"its session with {peer['domain']} is {peer['state']}"
+        known = {each["domain"] for each in ask(host, "domains") or ()}
+        if unheard := sorted(_reachable(plan, pce) - known):
+            yield f"it has not heard of {', '.join(unheard)}"
+
+
+def ted_shortfalls(plan: Plan, pce: Pce, ted: dict[str, Any]) -> Iterator[str]:
+    expected, label = merge([pce.flooded, pce.supplement]), plan.network.label
+    nodes = {node["id"]: node for node in ted["nodes"]}
+    for node in pce.flooded.nodes:
+        if node.id not in nodes:
+            yield f"its TED lacks {label(node.id)}"
+        elif any(
+            getattr(node, k) is not None and nodes[node.id][k] is None for k in ("sid", "srgb")
+        ):
+            yield f"its TED lacks the SID or SRGB of {label(node.id)}"
+    labelling = {node.id for node in pce.flooded.nodes if node.srgb}
+    links = {(link["source_address"], link["target"]): link for link in ted["links"]}
+    for link in expected.links:
+        name = f"the link from {label(link.source)} to {label(link.target)}"
+        if (learned := links.get((link.source_address, link.target))) is None:
+            yield f"its TED lacks {name}"
+        elif not _has_values(learned, link):
+            yield f"its TED lacks values of {name}"
+        elif link.area and not link.lan and link.source in labelling and not learned["adj_sid"]:
+            yield f"its TED lacks the Adj-SID of {name}"
+
+
+def _has_values(learned: dict[str, Any], link: Link) -> bool:
+    pairs = [(getattr(link, key), learned[key]) for key in _NUMBERS]
+    pairs += zip(link.unreserved or (), learned["unreserved"] or [None], strict=False)
+    return all(
+        got is not None and math.isclose(wanted, got, rel_tol=_FLOAT32_ERROR)
+        for wanted, got in pairs
+        if wanted is not None
+    )
+
+
+def _reachable(plan: Plan, pce: Pce) -> set[str]:
+    found = [pce.domain]
+    for domain in found:
+        found += [other for other in plan.network.neighbours(domain) if other not in found]
+    return set(map(str, found[1:]))
