@@ -57,6 +57,10 @@ class Interface:
         self._events: list[Event] = []
 
     @property
+    def is_closed(self) -> bool:
+        return self._hello_at is None
+
+    @property
     def is_exchanging(self) -> bool:
         """Whether some router tells it of every change."""
         return any(each.state >= State.EXCHANGE for each in self.neighbours.values())
@@ -79,8 +83,7 @@ class Interface:
     def handle_timer(self, now: float) -> None:
         for name, neighbour in list(self.neighbours.items()):
             if now >= neighbour.last_heard + self.settings.dead:
-                self._drop(name, f"no Hello for {self.settings.dead} s")
-                self._adjust_adjacencies(now)
+                self._time_out(name, now)
             else:
                 neighbour.handle_timer(now)
         if self._hello_at is not None and now >= self._hello_at:
@@ -89,7 +92,7 @@ class Interface:
 
     def close(self, now: float, reason: str = "the interface was closed") -> None:
         """The last Hello lists nobody, so the routers need not wait out their dead interval."""
-        if self._hello_at is not None:
+        if not self.is_closed:
             for name in list(self.neighbours):
                 self._drop(name, reason)
             self.designated = self.backup = None
@@ -98,7 +101,7 @@ class Interface:
 
     def receive(self, source: str, data: bytes, now: float) -> None:
         """`data` is the payload of an IP packet from `source`."""
-        if self._hello_at is None or source == str(self.settings.address.ip):
+        if self.is_closed or source == str(self.settings.address.ip):
             return
         try:
             self._receive(source, data, now)
@@ -180,11 +183,14 @@ class Interface:
         if before is State.DOWN or before > neighbour.state:
             self._say_hello(now)  # saves it the wait for the next one
         doubts = mismatches.of_network_type(hello, now - neighbour.first_heard, self.settings)
-        self._complain(source, (f"{source}: {text}" for text in doubts), now, blocking=False)
+        texts = (f"{source}: {text}" for text in doubts)
+        self._complain(source, texts, now, blocking=self.settings.broadcast)
         self._adjust_adjacencies(now)
         return neighbour
 
     def _on_other(self, packet: OspfPacket, neighbour: Neighbour, now: float) -> None:
+        if neighbour.state >= State.EXCHANGE:
+            neighbour.last_heard = now  # its Hellos may be queued behind a flood
         if packet.packet_type == PacketType.DATABASE_DESCRIPTION:
             self._on_description(DatabaseDescription.read(packet.body), neighbour, now)
         elif neighbour.state < State.EXCHANGE:
@@ -203,8 +209,8 @@ class Interface:
             self._complain(source, [f"no adjacency with {differs}"], now)
             return
         notes = []
-        if 0 < theirs < ours:  # routers that ignore the MTU send 0
-            neighbour.mtu = theirs
+        neighbour.mtu = min(theirs or ours, ours)  # routers that ignore the MTU send 0
+        if neighbour.mtu < ours:
             notes.append(f"{differs}; using the smaller")
         if not description["options"] & Option.OPAQUE:
             notes.append(
@@ -243,6 +249,16 @@ class Interface:
                 neighbour.start_exchange(now)
             elif not wanted and neighbour.state > State.TWO_WAY:
                 neighbour.move_to(State.TWO_WAY, "it is neither designated router nor backup")
+
+    def _time_out(self, name: str, now: float) -> None:
+        lost = self.neighbours[name]
+        was_exchanging = lost.state >= State.EXCHANGE
+        self._drop(name, f"no Hello for {self.settings.dead} s")
+        others = [each for each in self.neighbours.values() if each.state >= State.EXCHANGE]
+        if was_exchanging and all(each.exchanging_since > lost.last_heard for each in others):
+            for each in others:
+                each.start_exchange(now, "LSAs may have been withdrawn while no router was heard")
+        self._adjust_adjacencies(now)
 
     def _drop(self, name: str, reason: str) -> None:
         self.neighbours.pop(name).move_to(State.DOWN, reason)

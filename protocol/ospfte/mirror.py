@@ -8,7 +8,7 @@ step. What no interface vouches for gives way to whatever the routers hold now.
 from collections import Counter, defaultdict
 from collections.abc import Hashable
 
-from ospfte.codes import LsType
+from ospfte.codes import INITIAL_SEQUENCE, LsType
 from ospfte.lsa import LsaHeader, LsaKey
 from ospfte.lsdb import Arrival, Lsdb
 
@@ -44,8 +44,8 @@ class Mirror:
         if key.ls_type not in KEPT_TYPES:
             return Arrival.REFRESHED
         arrival = self.lsdb.install(area, data, now)
-        if arrival is Arrival.OLDER and not self._is_vouched(key):
-            self.lsdb.forget(key)  # its router has restarted and numbers anew
+        if arrival is Arrival.OLDER and self._is_numbered_anew(key, header):
+            self.lsdb.forget(key)
             arrival = self.lsdb.install(area, data, now)
         if arrival is Arrival.CHANGED and (lsa := self.lsdb.get(key)) and lsa.problem:
             self.skipped["unreadable"] += not header.withdrawn
@@ -67,6 +67,13 @@ class Mirror:
         self.lsdb.expire(now)
         for keys in self._vouched.values():
             keys -= {key for key in keys if key not in self.lsdb}
+
+    def _is_numbered_anew(self, key: LsaKey, older: LsaHeader) -> bool:
+        """After an outage, or after a withdrawal, as when the numbers wrap (RFC 2328, 12.1.6)."""
+        held = self.lsdb.get(key)
+        if held is None or not self._is_vouched(key):
+            return True
+        return held.header.withdrawn and held.header.sequence > older.sequence == INITIAL_SEQUENCE
 
     def _is_vouched(self, key: LsaKey) -> bool:
         return any(key in keys for keys in self._vouched.values())

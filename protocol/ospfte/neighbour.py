@@ -43,6 +43,7 @@ class Neighbour:
         self.priority = 0
         self.designated = self.backup = "0.0.0.0"  # as its Hellos have them
         self.first_heard = self.last_heard = now
+        self.exchanging_since = now
         self.cryptographic_sequence = 0
         self.mtu = link.settings.mtu  # the smaller of the two, once its own is known
         self.retransmit_at: float | None = None
@@ -74,8 +75,12 @@ class Neighbour:
     def on_description(self, description: Fields, now: float) -> None:
         bits, options = description["bits"] & _OPENING, description["options"]
         received = bits, options, description["sequence"]
+        # First, so that a malformed packet changes nothing and its next copy is no duplicate.
+        headers = list(map(LsaHeader.decode, description["headers"]))
         if self.state is State.EXSTART:
-            if not self._negotiate(description):
+            if not self._negotiate(description, now):
+                if bits == _OPENING:  # it is ready now, so it need not wait for the timer
+                    self._describe(_OPENING, now)
                 return
         elif received == self._last_received:
             if not self._is_master:
@@ -83,9 +88,10 @@ class Neighbour:
             return
         elif not self._is_next(description):
             self.start_exchange(now, "it broke off the database exchange or began anew")
-            return
+            if bits != _OPENING or not self._negotiate(description, now):
+                return
         self._last_received = received
-        for header in map(LsaHeader.decode, description["headers"]):
+        for header in headers:
             key = header.key(self._link.settings.area)
             if self._link.lacks(key, header, now):
                 self._wanted[key] = header
@@ -126,13 +132,14 @@ class Neighbour:
         if self._request_at is not None and now >= self._request_at:
             self._request(now)
 
-    def _negotiate(self, description: Fields) -> bool:
+    def _negotiate(self, description: Fields, now: float) -> bool:
         bits = description["bits"] & _OPENING
         outranks = inet_aton(self.router_id) > inet_aton(self._link.settings.router_id)
         if outranks and bits == _OPENING and not description["headers"]:
             self._is_master = False
         elif outranks or bits & ~DescriptionFlag.MORE or not self._has_number(description, 0):
             return False
+        self.exchanging_since = now
         self.move_to(State.EXCHANGE)
         return True
 
