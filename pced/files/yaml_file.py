@@ -111,7 +111,11 @@ class _TreeBuilder:
             key = _normal_key(event.value)
             if key in mapping:
                 self._refuse(event, f"the key {shown(key)} is given twice; keep one")
-            value = self._value(self._next(), depth)
+            first = self._next()
+            if key == "key" and self._is_taken_for_markup(first):
+                # The usual errors would quote it, and it is a secret.
+                self._refuse(event, "a key that starts with '!' or '*' needs quotes")
+            value = self._value(first, depth)
             if key != "<<":
                 mapping[key] = value
                 continue
@@ -120,6 +124,11 @@ class _TreeBuilder:
                     self._refuse(event, "'<<' takes a mapping, as in '<<: *name'")
                 inherited = base | inherited
         return inherited | mapping if inherited else mapping
+
+    def _is_taken_for_markup(self, event: Any) -> bool:
+        if type(event) is yaml.AliasEvent:
+            return event.anchor not in self._anchors
+        return event.tag is not None and not event.tag.startswith("tag:yaml.org,2002:")
 
     def _alias(self, event: Any) -> object:
         if event.anchor not in self._anchors:

@@ -1,7 +1,7 @@
 """The topology that an LSDB describes. A pure function, so the order of arrival cannot matter."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import replace
 from ipaddress import IPv4Network
 from socket import inet_aton
@@ -28,6 +28,8 @@ def topology_from_lsdb(lsdb: Lsdb) -> Topology:
 class _Part(NamedTuple):
     links: list[Link]
     notes: list[str]
+    routers: tuple[str, ...] = ()  # of this AS
+    prefix: IPv4Network | None = None  # of a LAN
 
 
 class TopologyBuilder:
@@ -39,16 +41,28 @@ class TopologyBuilder:
         self._is_complete = is_complete
         self._memo = Memo()
 
-    def build(self, lsdb: Lsdb | None = None) -> Topology:
-        """`lsdb` takes the place of the last one, of which it must be a later copy."""
+    def build(self, lsdb: Lsdb | None = None, roots: Set[str] | None = None) -> Topology:
+        """`lsdb` takes the place of the last one, of which it must be a later copy.
+
+        With `roots`, only the routers that those reach count. The LSAs of one that is cut off
+        linger for up to an hour, and must not contest the SID or address of its successor.
+        """
         self._lsdb = lsdb or self._lsdb
         warnings: list[str] = []
         routers = self._routers(warnings)
+        areas = _by_area(routers.values())
+        parts = [part for area, members in areas for part in self._area_parts(area, members)]
+        if roots is not None:
+            reached = _reached(parts, roots & routers.keys())
+            if len(reached) < len(routers):
+                routers = {id: router for id, router in routers.items() if id in reached}
+                parts = [part for part in parts if reached.issuperset(part.routers)]
         nodes = ospf_nodes(routers, self._memo, warnings)
-        parts: list[_Part] = []
-        for area, members in _by_area(routers.values()):
-            parts += self._area_parts(area, members, nodes)
-            if not self._is_complete:
+        for part in parts:
+            if part.prefix is not None:
+                nodes |= {id: _with_prefix(nodes[id], part.prefix) for id in part.routers}
+        if not self._is_complete:
+            for area, members in areas:
                 warnings += self._missing_routers(area, members)
         parts += _border_parts(routers, nodes, warnings)
         self._memo.end_round()
@@ -77,16 +91,11 @@ class TopologyBuilder:
         """The generation makes this a pure function of its arguments."""
         return read_router(self._lsdb, id)
 
-    def _area_parts(self, area: str, members: list[Router], nodes: dict[str, Node]) -> list[_Part]:
-        """Adds the prefix of each LAN to its routers in `nodes`."""
+    def _area_parts(self, area: str, members: list[Router]) -> list[_Part]:
         memo = self._memo
         ends = {router.id: memo(interfaces, router, router.areas[area]) for router in members}
         parts = [memo(_neighbour_part, area, near, far) for near, far in neighbours(ends)]
-        for lan in lans(ends):
-            parts.append(memo(_lan_part, area, lan))
-            for member in lan.members:
-                nodes[member.router.id] = _with_prefix(nodes[member.router.id], lan.prefix)
-        return parts
+        return parts + [memo(_lan_part, area, lan) for lan in lans(ends)]
 
     def _missing_routers(self, area: str, members: list[Router]) -> list[str]:
         named = {router.id for router in members}
@@ -109,6 +118,21 @@ def _by_area(routers: Iterable[Router]) -> list[tuple[str, list[Router]]]:
     return sorted(by_area.items())
 
 
+def _reached(parts: Iterable[_Part], roots: Set[str]) -> set[str]:
+    joined: defaultdict[str, list[str]] = defaultdict(list)
+    for part in parts:
+        if part.links:
+            for id in part.routers:
+                joined[id] += part.routers
+    reached, queue = set(roots), list(roots)
+    for id in queue:
+        for other in joined[id]:
+            if other not in reached:
+                reached.add(other)
+                queue.append(other)
+    return reached
+
+
 def _routers_named(advert: Advert) -> set[str]:
     links = advert.router.links if advert.router else ()
     named = {link.link_id for link in links if link.link_type == RouterLinkType.POINT_TO_POINT}
@@ -122,12 +146,14 @@ def _with_prefix(node: Node, prefix: IPv4Network) -> Node:
 def _neighbour_part(area: str, near: Ends, far: Ends) -> _Part:
     pairs = list(pair_up(near, far))
     links = [link for pair in pairs for link in pair_links(pair, area)]
-    return _Part(links, [*ospf_notes.about_pairs(pairs), *ospf_notes.about_links(links)])
+    notes = [*ospf_notes.about_pairs(pairs), *ospf_notes.about_links(links)]
+    return _Part(links, notes, (near[0].router.id, far[0].router.id))
 
 
 def _lan_part(area: str, lan: Lan) -> _Part:
     links = list(lan_links(lan, area))
-    return _Part(links, [*ospf_notes.about_interfaces(lan.members), *ospf_notes.about_links(links)])
+    notes = [*ospf_notes.about_interfaces(lan.members), *ospf_notes.about_links(links)]
+    return _Part(links, notes, tuple(member.router.id for member in lan.members), lan.prefix)
 
 
 def _border_parts(

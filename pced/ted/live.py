@@ -5,11 +5,10 @@ import logging
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import Any
 
 from ospfte import Mirror
-from ospfte.codes import MIN_LS_INTERVAL
+from pced.ted.contacts import Contacts
 from pced.ted.freshness import Freshness
 from pced.ted.live_builder import LiveBuilder
 from pced.ted.model import Topology
@@ -27,14 +26,6 @@ AGEING_PERIOD = 10.0
 log = logging.getLogger(__name__)
 
 
-@dataclass(slots=True)
-class _Contact:
-    """The routers that an interface has, or last had, a full adjacency with."""
-
-    routers: frozenset[str] = frozenset()
-    lost_at: float | None = None
-
-
 class LiveTed:
     def __init__(self, publish: Callable[[Ted, Freshness], None]) -> None:
         """Raises NoPrivilege."""
@@ -45,12 +36,11 @@ class LiveTed:
         self._publish = publish
         self._loop = asyncio.get_running_loop()
         self._builder = LiveBuilder()
-        self._contacts: dict[str, _Contact] = {}
+        self._contacts = Contacts()
         self._learned = Topology()
         self._overlay: Overlay
         self._started = self._loop.time()
-        self._stale_since = math.inf
-        self._back_until = -math.inf  # the time that a restarted router gets to find the others
+        self._expires_at = math.inf
         self._generation = 0
         self._changed_at = self._assessed_at = self._started
         self._wake = asyncio.Event()
@@ -71,9 +61,11 @@ class LiveTed:
         self._overlay = overlay
         wanted = {config.interface: config for config in configs}
         for name, port in list(self.ports.items()):
-            if port.config != wanted.get(name):
-                port.close()
-                del self.ports[name]
+            if name in wanted and port.suits(wanted[name]):
+                port.config = wanted[name]
+                continue
+            port.close()
+            del self.ports[name]
             if name not in wanted:
                 self._give_up(name)
         for name in wanted.keys() - self.ports.keys():
@@ -93,14 +85,8 @@ class LiveTed:
         now = self._loop.time()
         changed = self._generation != self.mirror.lsdb.generation
         self._generation = self.mirror.lsdb.generation
-        for name, port in self.ports.items():
-            contact, adjacent = self._contacts.get(name), port.adjacent
-            if adjacent and contact != _Contact(adjacent):
-                if contact and contact.lost_at is not None:
-                    self._back_until = now + port.config.dead + 2 * MIN_LS_INTERVAL
-                self._contacts[name], changed = _Contact(adjacent), True
-            elif not adjacent and contact and contact.lost_at is None:
-                contact.lost_at, changed = now, True
+        for port in self.ports.values():
+            changed |= self._contacts.update(port.config, port.area, port.adjacent, now)
         if changed:
             self._changed_at = now
             self._wake.set()
@@ -132,35 +118,37 @@ class LiveTed:
 
     async def _refresh(self) -> None:
         now = self._assessed_at = self._loop.time()
-        for name, at in self._giving_up().items():
-            if now >= at:
-                self._give_up(name)
-        heard = {port.area for port in self.ports.values() if port.adjacent}
-        # Where another interface still hears the area, a lost one is no loss.
-        unheard = [name for name in self._contacts if self.ports[name].area not in heard]
-        current = [name for name, contact in self._contacts.items() if contact.lost_at is None]
-        roots = {router for name in current + unheard for router in self._contacts[name].routers}
-        waiting = self.freshness is Freshness.STARTING and now < self._all_areas_due()
-        freshness = Freshness.STALE
-        if current and not (waiting and any(p.area not in heard for p in self.ports.values())):
-            learned = await asyncio.to_thread(self._builder.learn, self.mirror.lsdb.copy(), roots)
-            if self._shows_the_network(learned, roots, now):
-                self._learned, self._stale_since = learned, math.inf
-                await self._announce(Freshness.STALE if unheard else Freshness.LIVE)
-                return
-        self._stale_since = min(self._stale_since, now)
-        if not self.freshness.serves:
+        for name in self._contacts.overdue(now):
+            self._give_up(name)
+        if (learned := await self._learn(now)) is not None:
+            self._learned, self._expires_at = learned, math.inf
+            freshness = Freshness.STALE if self._contacts.lost_areas() else Freshness.LIVE
+        elif not self.freshness.serves:
             freshness = self.freshness
-        elif now >= self._expiry():
-            freshness, self._learned = Freshness.EXPIRED, Topology()
+        elif now < self._expires_at and self._stale_time() > 0:
+            self._expires_at = min(self._expires_at, now + self._stale_time())
+            freshness = Freshness.STALE
+        else:
+            self._learned, freshness = Topology(), Freshness.EXPIRED
         await self._announce(freshness)
 
-    def _shows_the_network(self, learned: Topology, roots: set[str], now: float) -> bool:
-        """A router that stops withdraws its LSAs, and one that starts knows only itself."""
+    async def _learn(self, now: float) -> Topology | None:
+        """What the LSDB shows, unless that is worse than the last TED."""
+        contacts = self._contacts
+        heard, roots, returns = contacts.heard_areas(), contacts.roots(), contacts.returns
+        is_patient = self.freshness is Freshness.STARTING and now < self._all_areas_due()
+        if not heard or (is_patient and any(p.area not in heard for p in self.ports.values())):
+            return None
+        is_restarting = self.freshness.serves and now < contacts.restarting_until
+        learned = await asyncio.to_thread(self._builder.learn, self.mirror.lsdb.copy(), roots)
+        # A router that stops withdraws its LSAs, and one that starts knows only itself.
         if not learned.nodes:
-            return False
-        restarting = self.freshness is Freshness.STALE and now < self._back_until
-        return not (restarting and _routers(learned) <= roots < _routers(self._learned))
+            return None
+        if is_restarting and _routers(learned) <= roots < _routers(self._learned):
+            return None
+        if returns == contacts.returns:
+            contacts.restarting_until = -math.inf
+        return learned
 
     async def _announce(self, freshness: Freshness) -> None:
         known = set(self._builder.topology.warnings)
@@ -184,29 +172,19 @@ class LiveTed:
             log.error("the TED has expired; there are no paths until an OSPF adjacency is back")
 
     def _give_up(self, name: str) -> None:
-        self._contacts.pop(name, None)
+        self._contacts.forget(name)
         port = self.ports.get(name)
         if port is None or port.interface is None or not port.interface.is_exchanging:
             self.mirror.settle(name)
 
-    def _giving_up(self) -> dict[str, float]:
-        return {
-            name: contact.lost_at + self.ports[name].config.stale
-            for name, contact in self._contacts.items()
-            if contact.lost_at is not None
-        }
-
     def _stale_time(self) -> float:
         return max(port.config.stale for port in self.ports.values())
-
-    def _expiry(self) -> float:
-        return self._stale_since + self._stale_time()
 
     def _all_areas_due(self) -> float:
         return self._started + max(port.config.hold for port in self.ports.values())
 
     def _next_deadline(self) -> float | None:
-        due = [*self._giving_up().values(), self._expiry(), self._back_until, self._all_areas_due()]
+        due = [*self._contacts.deadlines(), self._expires_at, self._all_areas_due()]
         return min((at for at in due if self._assessed_at < at < math.inf), default=None)
 
 

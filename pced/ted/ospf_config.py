@@ -1,5 +1,6 @@
 """The keys of an `ospf` source of the TED."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Annotated, Literal, Self, get_args
 
@@ -14,11 +15,10 @@ from pced.files.schema import (
     Many,
     Period,
     Section,
-    integer,
     parse_choice,
     parse_text,
 )
-from pced.files.units import parse_duration, shown
+from pced.files.units import parse_duration, parse_integer, shown
 from pced.ted.notation import parse_area
 
 MAX_INTERVAL = 65535
@@ -53,15 +53,45 @@ def _parse_secret(value: object) -> str:
     return str(value)
 
 
+def _unshown(parse: Callable[[object], object], mend: str) -> PlainValidator:
+    """An error that does not repeat the value, which may be a misplaced secret."""
+
+    def validate(value: object) -> object:
+        try:
+            return parse(value)
+        except ValueError:
+            raise ValueError(mend) from None
+
+    return PlainValidator(validate)
+
+
+_ALGORITHMS = get_args(Algorithm)
+_Algorithm = Annotated[
+    Algorithm,
+    _unshown(partial(parse_choice, choices=_ALGORITHMS), f"write one of: {', '.join(_ALGORITHMS)}"),
+]
+_KeyId = Annotated[
+    int, _unshown(partial(parse_integer, lowest=0, highest=255), "write a number from 0 to 255")
+]
 _Interval = Annotated[int, PlainValidator(_parse_interval)]
 
 
 class OspfKey(Section):
-    type: Annotated[Algorithm, _choice(Algorithm)] = Field(description="The algorithm.")
+    type: _Algorithm = Field(description="The algorithm.")
     key: Annotated[str, PlainValidator(_parse_secret)] = Field(
         repr=False, description="The password or secret."
     )
-    key_id: Annotated[int, integer(0, 255)] = Field(default=1, description="The key's number.")
+    key_id: _KeyId = Field(default=1, description="The key's number.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_shape(cls, data: object) -> object:
+        """The usual errors would quote an unknown key, which may be part of the secret."""
+        if not isinstance(data, dict) or not data.keys() <= cls.model_fields.keys():
+            raise ValueError(
+                'write it like {type: md5, key_id: 1, key: "a secret"}, with the secret in quotes'
+            )
+        return data
 
 
 class OspfConfig(Section):

@@ -44,6 +44,12 @@ class Port:
         neighbours = self.interface.neighbours.values() if self.interface else ()
         return frozenset(n.router_id for n in neighbours if n.state is NeighbourState.FULL)
 
+    def suits(self, config: OspfConfig) -> bool:
+        """Whether it can go on under this config. One that has stopped gets another try."""
+        unseen = {"hold": config.hold, "stale": config.stale}  # by the routers
+        has_stopped = self.interface is not None and self.interface.is_closed
+        return not has_stopped and dict(self.config) | unseen == dict(config)
+
     def close(self) -> None:
         self._watcher.cancel()
         self._detach("pced stops listening there")

@@ -33,19 +33,19 @@ def _confirmed(part: Part, learned: Topology, foreign: set[str]) -> Part:
     if source is None or source.adds == "everything":
         return part
     known = foreign.union(node.id for node in learned.nodes)
-    matches = zip(topology.links, match_links(learned.links, topology.links), strict=True)
-    seen = {_end(link) for link, index in matches if index is not None}
+    # An IGP floods only the direction of a border link that leaves.
+    ways_back = [_way_back(link) for link in learned.links if link.target in foreign]
+    matches = match_links([*learned.links, *ways_back], topology.links)
 
-    def counts(link: Link) -> bool:
-        if _end(link) in seen:
-            return True
-        if (link.source in foreign) == (link.target in foreign):
-            return False
-        # An IGP floods only the direction of a border link that leaves.
-        is_way_back = link.source in foreign and _end(link, far=True) in seen
-        return is_way_back or (source.adds != "nothing" and {link.source, link.target} <= known)
+    def is_added(link: Link) -> bool:
+        is_border = (link.source in foreign) != (link.target in foreign)
+        return is_border and source.adds != "nothing" and {link.source, link.target} <= known
 
-    links = tuple(filter(counts, topology.links))
+    links = tuple(
+        link
+        for link, match in zip(topology.links, matches, strict=True)
+        if match is not None or is_added(link)
+    )
     nodes = tuple(node for node in topology.nodes if node.id in known)
     ours = sum(not {link.source, link.target} <= foreign for link in topology.links)
     warnings = topology.warnings
@@ -57,7 +57,7 @@ def _confirmed(part: Part, learned: Topology, foreign: set[str]) -> Part:
     return Part(source, replace(topology, nodes=nodes, links=links, warnings=warnings))
 
 
-def _end(link: Link, *, far: bool = False) -> tuple[object, ...]:
-    if far:
-        return link.target, link.source, link.target_address, link.target_interface, link.ordinal
-    return link.identity
+def _way_back(link: Link) -> Link:
+    addresses = link.target_address, link.source_address
+    interfaces = link.target_interface, link.source_interface
+    return Link(link.target, link.source, *addresses, *interfaces, link.ordinal)
