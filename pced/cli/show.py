@@ -1,6 +1,8 @@
 """`pced show`: the state of a running daemon."""
 
 from collections.abc import Callable
+from enum import StrEnum
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -16,16 +18,27 @@ Api = Annotated[
 ]
 
 
+class Format(StrEnum):
+    TABLE = "table"
+    JSON = "json"
+    YAML = "yaml"
+    GRAPHML = "graphml"
+
+
+def _show(route: str, render: Callable[[Any], None], api: str | None, config: Path | None) -> None:
+    from pced.cli.api_client import api_address, get
+
+    address = api_address(api, config)
+    answer = get(address, route)
+    try:
+        render(answer)
+    except (LookupError, TypeError, ValueError):
+        raise Failure(f"{address} does not answer like this release of pced") from None
+
+
 def _command(route: str, render: Callable[[Any], None]) -> None:
     def command(api: Api = None, config: ConfigFile = None, as_json: AsJson = False) -> None:
-        from pced.cli.api_client import api_address, get
-
-        address = api_address(api, config)
-        answer = get(address, route)
-        try:
-            (print_json if as_json else render)(answer)
-        except (LookupError, TypeError, ValueError):
-            raise Failure(f"{address} does not answer like this release of pced") from None
+        _show(route, print_json if as_json else render, api, config)
 
     show.command(route, help=render.__doc__)(command)
 
@@ -97,10 +110,46 @@ def _ospf(ospf: dict[str, Any] | None) -> None:
         typer.echo(printable(remark))
 
 
-def _ted(ted: dict[str, Any]) -> None:
+def _ted(
+    api: Api = None,
+    config: ConfigFile = None,
+    form: Annotated[
+        Format | None,
+        typer.Option(
+            "--format", case_sensitive=False, help="yaml is a topology file. Default: table."
+        ),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
     """The routers and links that paths are computed on."""
-    if ted["state"] not in ("static", "live"):
-        typer.echo(f"warning: the TED is {ted['state']}; see `pced show ospf`", err=True)
+    if as_json and form not in (None, Format.JSON):
+        raise typer.BadParameter("it contradicts --json; give one", param_hint="--format")
+
+    def render(ted: dict[str, Any]) -> None:
+        if ted["state"] not in ("static", "live"):
+            typer.echo(f"warning: the TED is {ted['state']}; see `pced show ospf`", err=True)
+        if form in (None, Format.TABLE):
+            _ted_tables(ted)
+        else:
+            _export(ted, form)
+
+    _show("ted", print_json if as_json or form is Format.JSON else render, api, config)
+
+
+def _export(ted: dict[str, Any], form: Format | None) -> None:
+    from pced.ted.export import export_warnings, to_graphml, to_yaml
+    from pced.ted.from_json import topology_from_json
+
+    topology = topology_from_json(ted)
+    if not topology.nodes:
+        raise Failure("the TED is empty, so there is nothing to export")
+    text = to_yaml(topology) if form is Format.YAML else to_graphml(topology)
+    typer.echo(text.encode(), nl=False)  # UTF-8, whatever the locale
+    for warning in export_warnings(topology):
+        typer.echo(printable(f"warning: {warning}"), err=True)
+
+
+def _ted_tables(ted: dict[str, Any]) -> None:
     names = {node["id"]: node["name"] or node["id"] for node in ted["nodes"]}
     print_table(
         ("router", "name", "domain", "sid", "msd"),
@@ -137,4 +186,4 @@ _command("sessions", _sessions)
 _command("peers", _peers)
 _command("domains", _domains)
 _command("ospf", _ospf)
-_command("ted", _ted)
+show.command("ted")(_ted)

@@ -199,6 +199,7 @@ def _own_values(element: Attributes, keys: Iterable[str]) -> Attributes:
         if isinstance(value, str) and key in _LIST_SEPARATORS:
             items = re.split(_LIST_SEPARATORS[key], re.sub(r"""[\[\](){}'"]""", "", value))
             value = [item for item in items if item.strip()]
-        if value != [] and _text(value):
+        says_no_srlgs = key == "srlgs" and _text(element[key]) == "[]"
+        if says_no_srlgs or (value != [] and _text(value)):
             values[key] = value
     return dict(sorted(values.items()))

@@ -1,3 +1,9 @@
+import json
+
+import pytest
+
+from pced.ted.from_json import topology_from_json
+from pced.ted.sources import read_topology
 from tests.support.command import held_port, pced, pced_json
 from tests.support.frr import wait_until
 
@@ -35,6 +41,20 @@ def test_the_ted_has_only_the_domain_and_its_borders(west):
     assert sorted(node["name"] for node in ted["nodes"]) == ["a1", "a2", "a3", "b1", "b3", "c1"]
     shown = rows(pced("show", "ted", "--config", west["config"]).stdout)
     assert ["a2", "a3", "192.0.2.10", "10", "10", "500", "us", "1", "Gbit/s"] in shown
+
+
+@pytest.mark.parametrize("form", ["yaml", "graphml"])
+def test_the_exported_ted_reads_back(west, tmp_path, form):
+    ted = json.loads(pced("show", "ted", "--api", west["api"], "--format", "json").stdout)
+    done = pced("show", "ted", "--api", west["api"], "--format", form)
+    (tmp_path / "ted").write_text(done.stdout)
+    read, held = read_topology(tmp_path / "ted"), topology_from_json(ted)
+    assert (read.nodes, set(read.links), done.stderr) == (held.nodes, set(held.links), "")
+
+
+def test_two_formats_at_once(west):
+    arguments = "--api", west["api"], "--json", "--format", "yaml"
+    assert "contradicts" in pced("show", "ted", *arguments, status=2).stderr
 
 
 def test_the_wrong_port(west):
