@@ -133,6 +133,9 @@ class OspfConfig(Section):
             faults.append(Fault(("dead" if "dead" in self.model_fields_set else "hello",), problem))
         if self.router_id == "0.0.0.0":
             faults.append(Fault(("router_id",), "0.0.0.0 is not an ID; use a free address"))
+        if self.area == "0.0.0.0" and self.area_type != "normal":
+            problem = "the backbone cannot be a stub area or an NSSA; name the link's area"
+            faults.append(Fault(("area_type",), problem))
         keys = self.authentication
         if len({key.type == "simple" for key in keys}) > 1:
             faults.append(Fault(("authentication",), "use either passwords or digests, not both"))
