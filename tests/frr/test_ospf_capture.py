@@ -5,6 +5,7 @@ r1 and r4 share an unnumbered link. r3 borders another AS.
 """
 
 import json
+import signal
 from dataclasses import replace
 from ipaddress import IPv4Network
 
@@ -13,7 +14,7 @@ import pytest
 from pced.files.errors import InputError
 from pced.ted.capture import read_capture
 from pced.ted.model import Domain, Link, Node
-from tests.support.frr import Lab, wait_until
+from tests.support.frr import Bench, capture, start_router, wait_until
 
 LAN = "192.0.2.64/28"
 FAR_ROUTER = "198.51.100.9"
@@ -161,7 +162,7 @@ def next_hops(router):
 
 @pytest.mark.timeout(300)
 def test_capture_gives_the_configured_network_and_follows_a_failure(tmp_path):
-    with Lab() as lab:
+    with Bench() as lab:
         routers = {number: lab.host(f"r{number}", router_id(number)) for number in range(1, 5)}
 
         def ends(name):
@@ -175,13 +176,13 @@ def test_capture_gives_the_configured_network_and_follows_a_failure(tmp_path):
             lab.link(*ends(name))
         lab.lan("switch", *ends("lan"))
         lab.link(*ends("border"), (lab.host("far"), "border", "203.0.113.2/30"))
-        capture = routers[1].capture("any", tmp_path / "ospf.pcap")
+        pcap = capture(routers[1], "any", tmp_path / "ospf.pcap")
         for number, router in routers.items():
-            router.start_frr(router_config(number))
+            start_router(router, router_config(number))
 
         def ted_with(links):
             try:
-                ted = read_capture(capture)
+                ted = read_capture(pcap)
             except InputError:
                 return None
             assert {replace(link, adj_sid=None) for link in ted.links} == links
@@ -210,13 +211,11 @@ def test_capture_gives_the_configured_network_and_follows_a_failure(tmp_path):
         wait_until(adj_sids_agree, "TED that matches the configuration", timeout=90)
 
         # The interfaces stay up, and so do the dead router's LSAs.
-        routers[4].daemons["ospfd"].kill()
+        routers[4].stop("ospfd", signal.SIGKILL)
         survivors = {link for link in links if router_id(4) not in (link.source, link.target)}
 
         def dead_router_is_cut_off():
-            assert {
-                replace(link, adj_sid=None) for link in read_capture(capture).links
-            } == survivors
+            assert {replace(link, adj_sid=None) for link in read_capture(pcap).links} == survivors
             return True
 
         wait_until(dead_router_is_cut_off, "TED without the dead router's links")

@@ -16,9 +16,11 @@ import pytest
 import yaml
 
 from pced.files.errors import InputError
+from pced.lab.host import Host
+from pced.lab.marks import marked
 from pced.ted.capture import read_capture
 from tests.support.command import PCED
-from tests.support.frr import Host, Lab, require_tools, wait_until
+from tests.support.frr import Bench, capture, print_logs, require_tools, start_router, wait_until
 
 pytestmark = pytest.mark.timeout(300)
 
@@ -164,7 +166,7 @@ class Scene:
     def labels(self, policy):
         """Once FRR shows a segment list: its labels, which only pathd's debug log spells out."""
         wait_until(lambda: self.segment_list(policy) == "(created by PCE)", f"path for {policy}")
-        log = self.router.daemons["pathd"].log.read_text()
+        log = self.router.log("pathd").read_text()
         replies = log.split("Received computation reply")[1:]
         reply = next(
             text
@@ -189,7 +191,7 @@ class Scene:
         return self.pce.run(PCED, "show", what, "--config", self.folder / "64501.yaml", *options)
 
 
-def start_routers(lab, capture):
+def start_routers(lab, pcap):
     routers = {number: lab.host(f"r{number}", f"198.51.100.{number}") for number in range(1, 5)}
     for (one, other), (byte, *_) in LINKS.items():
         lab.link(
@@ -197,13 +199,15 @@ def start_routers(lab, capture):
             (routers[other], f"to{one}", f"192.0.2.{byte + 1}/30"),
         )
     lab.link((routers[4], "border", "203.0.113.1/30"), (lab.host("x1"), "border", "203.0.113.2/30"))
-    routers[1].capture("any", capture)
+    capture(routers[1], "any", pcap)
     for number, router in routers.items():
-        router.start_frr(router_config(number), ("ospfd", "pathd") if number == 1 else ("ospfd",))
+        start_router(
+            router, router_config(number), ("ospfd", "pathd") if number == 1 else ("ospfd",)
+        )
 
     def all_is_flooded():
         try:
-            ted = read_capture(capture)
+            ted = read_capture(pcap)
         except InputError:
             return False
         assert sum(node.sid is not None for node in ted.nodes) == len(routers)
@@ -216,8 +220,8 @@ def start_routers(lab, capture):
 
 def start_pced(host, path, **config):
     path.write_text(yaml.safe_dump({"interdomain": {"confidential": False}, **config}))
-    process = host.spawn(PCED, "run", path)
-    wait_until(lambda: "serving" in process.log.read_text(), f"pced for {path.name}")
+    process = host.start_pced(path, path.stem)
+    wait_until(lambda: "serving" in host.log(path.stem).read_text(), f"pced for {path.name}")
     return process
 
 
@@ -228,11 +232,11 @@ def scene(tmp_path_factory, request):
     (folder / "border.yaml").write_text(BORDER)
     (folder / "far.yaml").write_text(FAR_DOMAIN)
     failed_before = request.session.testsfailed
-    with Lab() as lab:
+    with Bench() as lab:
         router, pce = start_routers(lab, folder / "ospf.pcap"), lab.host("pce", FAR_PCE)
         lab.link((router, "pce", "203.0.113.129/30"), (pce, "r1", f"{PCE}/30"))
         pce.run("ip", "route", "add", SESSION_SOURCE, "via", "203.0.113.129")
-        pce.capture("any", folder / "pcep.pcap", "tcp port 4189")
+        capture(pce, "any", folder / "pcep.pcap", "tcp port 4189")
         start_pced(
             pce,
             folder / "64502.yaml",
@@ -258,7 +262,7 @@ def scene(tmp_path_factory, request):
         wait_until(lambda: scene.counted("PcRep")[1] >= len(POLICIES), "reply to every request")
         yield scene
         if request.session.testsfailed > failed_before:
-            lab.print_logs()
+            print_logs(lab.site)
 
 
 def test_an_unconstrained_policy_gets_the_node_sid_alone(scene):
@@ -284,7 +288,7 @@ def test_pathd_and_its_session_survive_no_path(scene):
 
     assert len(wait_until(refusals, "NO-PATH")) == 1
     assert scene.segment_list("hopeless") == "(undefined)"
-    assert scene.router.daemons["pathd"].poll() is None
+    assert marked(scene.router.folder / "pathd")
     assert "Session Status UP" in scene.session()
     assert scene.counted("Error") == (0, 0)
 
@@ -301,7 +305,7 @@ def test_show_sessions_lists_pathd(scene):
 def test_a_reload_keeps_the_session_and_serves_the_new_topology(scene):
     (scene.folder / "border.yaml").write_text(BORDER.replace(str(BORDER_LABEL), "15901"))
     scene.daemon.send_signal(signal.SIGHUP)
-    wait_until(lambda: "reloaded" in scene.daemon.log.read_text(), "reload")
+    wait_until(lambda: "reloaded" in scene.pce.log("64501").read_text(), "reload")
     scene.router.configure(policy_config(99, "later", X2, "!"))
     assert scene.labels("later") == [16004, 15901, 16018]
     opens = [fields for fields in scene.messages() if ("pcep.msg", "1") in fields]

@@ -1,10 +1,7 @@
-"""Stock FRR routers in network namespaces, for as long as a `with Lab() as lab` block runs."""
+"""Hand-wired FRR routers from the lab's parts, for what a network file cannot describe."""
 
 import os
-import secrets
 import shutil
-import signal
-import subprocess
 import tempfile
 import time
 from contextlib import ExitStack
@@ -12,14 +9,10 @@ from pathlib import Path
 
 import pytest
 
-DAEMONS = Path("/usr/lib/frr")
-COMMAND_TIMEOUT = 60
-# `ip netns exec` keeps mounts private, so each host has its own FRR folders and the machine's
-# stay untouched. FRR's -N option would not do: ospfd writes a state file outside that folder.
-_WITH_OWN_FOLDERS = (
-    'mount --bind "$0/run" /var/run/frr && mount --bind "$0/etc" /etc/frr && exec "$@"'
-)
-_DAEMON_OPTIONS = {"pathd": ["-M", "pathd_pcep"]}
+from pced.lab.cabling import Cabling, End
+from pced.lab.errors import LabError
+from pced.lab.host import Host
+from pced.lab.site import Site, check_machine
 
 
 def unavailable(reason):
@@ -50,144 +43,70 @@ def wait_until(condition, what, timeout=60):
         time.sleep(0.2)
 
 
-def _run(*command):
-    done = subprocess.run(
-        command, stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=COMMAND_TIMEOUT
-    )
-    assert done.returncode == 0, f"{command} failed:\n{done.stdout}{done.stderr}"
-    return done.stdout
+def require_lab():
+    try:
+        check_machine()
+        with tempfile.TemporaryDirectory() as folder:
+            site = Site(Path(folder) / "probe")
+            with site.building({}):
+                site.host("probe").create()
+            site.remove()
+    except LabError as error:
+        unavailable(str(error))
 
 
-def _stop(process):
-    """Ends a process and whatever it started, which share its process group."""
-    if process.poll() is None:
-        os.killpg(process.pid, signal.SIGTERM)
-        try:
-            process.wait(5)
-        except subprocess.TimeoutExpired:
-            os.killpg(process.pid, signal.SIGKILL)
-            process.wait()
+def print_logs(site):
+    for log in sorted(site.folder.glob("hosts/*/*.log")):
+        print(f"--- {log.parent.name} {log.name}\n{log.read_text(errors='replace')[-3000:]}")
 
 
-class Lab:
+def capture(host, interface, path, expression="ip proto 89"):
+    """Writes each packet to `path` as it passes."""
+    require_tools("tcpdump")
+    # Through stdout, since tcpdump drops the right to write where the test can.
+    command = "tcpdump", "-i", interface, "--immediate-mode", "-U", "-w", "-", expression
+    with open(path, "wb") as file:
+        host.spawn(path.name, *command, stdout=file)
+    wait_until(lambda: "listening on" in host.log(path.name).read_text(), "capture")
+    return path
+
+
+def start_router(host, config, daemons=("ospfd",)):
+    for daemon in "zebra", *daemons:
+        host.start_frr(daemon)
+    host.configure(config)
+
+
+class Bench:
+    """Its hosts last as long as the `with` block."""
+
     def __enter__(self):
-        if os.geteuid() != 0:
-            unavailable("needs root, to make network namespaces")
-        require_tools("ip", "tcpdump", "vtysh", str(DAEMONS / "zebra"), str(DAEMONS / "ospfd"))
-        os.makedirs("/var/run/frr", exist_ok=True)  # FRR's own, absent until it first runs
-        self._prefix = f"pced-test-{secrets.token_hex(4)}"
+        require_lab()
         self._cleanup = ExitStack()
-        self.logs = Path(self._cleanup.enter_context(tempfile.TemporaryDirectory(self._prefix)))
+        self.site = Site(Path(self._cleanup.enter_context(tempfile.TemporaryDirectory())) / "bench")
+        self._cleanup.callback(self.site.remove)
+        self._cleanup.enter_context(self.site.building({}))
         return self
 
     def __exit__(self, failure, *_):
         with self._cleanup:
             if failure:
-                self.print_logs()
+                print_logs(self.site)
 
-    def print_logs(self):
-        for log in sorted(self.logs.glob("*.log")):
-            print(f"--- {log.name}\n{log.read_text(errors='replace')[-4000:]}")
-
-    def host(self, name, loopback=None):
-        """A namespace. `start_frr` makes a router of it."""
-        namespace = f"{self._prefix}-{name}"
-        try:
-            _run("ip", "netns", "add", namespace)
-        except AssertionError as error:
-            unavailable(f"cannot make a network namespace: {error}")
-        self._cleanup.callback(_run, "ip", "netns", "delete", namespace)
-        host = Host(name, namespace, self.logs, self._cleanup)
-        host.bring_up("lo", loopback and f"{loopback}/32")
+    def host(self, name, loopback=None) -> Host:
+        host = self.site.host(name)
+        host.create()
+        if loopback:
+            host.ip([f"address add {loopback}/32 dev lo"])
         return host
 
     def link(self, one, other):
         """Joins two ends, each (host, interface, address with its length or None)."""
-        (host, interface, _), (peer, peer_interface, _) = one, other
-        far = "peer", "name", peer_interface, "netns", peer.namespace
-        host.run("ip", "link", "add", "name", interface, "type", "veth", *far)
-        for host, interface, address in one, other:
-            host.bring_up(interface, address)
+        cabling = Cabling()
+        cabling.cable(End(*one), End(*other))
+        cabling.apply()
 
     def lan(self, name, *ends):
-        """Joins any number of ends by a bridge in a namespace of its own."""
-        switch = self.host(name)
-        switch.run("ip", "link", "add", "name", "bridge0", "type", "bridge", "mcast_snooping", "0")
-        switch.bring_up("bridge0")
-        for number, end in enumerate(ends):
-            self.link(end, (switch, f"port{number}", None))
-            switch.run("ip", "link", "set", f"port{number}", "master", "bridge0")
-
-
-class Host:
-    def __init__(self, name, namespace, logs, cleanup):
-        self.name = name
-        self.namespace = namespace
-        self.daemons = {}
-        self._logs = logs
-        self._cleanup = cleanup
-        self._folder = logs / name
-        for folder in self._folder / "run", self._folder / "etc":
-            folder.mkdir(parents=True)
-            shutil.chown(folder, "frr", "frr")
-        (self._folder / "etc" / "vtysh.conf").touch()
-
-    def inside(self, *command):
-        """The command line that runs a command on this host."""
-        enter = "ip", "netns", "exec", self.namespace, "sh", "-c", _WITH_OWN_FOLDERS, self._folder
-        return [str(word) for word in (*enter, *command)]
-
-    def run(self, *command):
-        """The output of a command that must succeed."""
-        return _run(*self.inside(*command))
-
-    def spawn(self, *command, **options):
-        """Starts a process that ends with the lab. Its output is in the file `process.log`."""
-        prefix = f"{self.name}-{Path(command[0]).name}-"
-        with tempfile.NamedTemporaryFile(
-            dir=self._logs, prefix=prefix, suffix=".log", delete=False
-        ) as log:
-            process = subprocess.Popen(
-                self.inside(*command),
-                **{"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log, **options},
-                start_new_session=True,
-            )
-        self._cleanup.callback(_stop, process)
-        process.log = Path(log.name)
-        return process
-
-    def bring_up(self, interface, address=None):
-        if address:
-            self.run("ip", "address", "add", address, "dev", interface)
-        self.run("ip", "link", "set", interface, "up")
-
-    def capture(self, interface, path, expression="ip proto 89"):
-        """Writes each packet to `path` as it passes. Call it before `start_frr` to see all LSAs."""
-        # Through stdout, since tcpdump drops the right to write where the test can.
-        command = "tcpdump", "-i", interface, "--immediate-mode", "-U", "-w", "-", expression
-        with open(path, "wb") as file:
-            process = self.spawn(*command, stdout=file)
-        wait_until(lambda: "listening on" in process.log.read_text(), "capture")
-        return path
-
-    def start_frr(self, config, daemons=("ospfd",)):
-        """Starts zebra and the daemons, then loads the configuration."""
-        for daemon in "zebra", *daemons:
-            options = "-P", "0", "-f", os.devnull, "--log", "stdout"
-            process = self.spawn(DAEMONS / daemon, *options, *_DAEMON_OPTIONS.get(daemon, ()))
-            self.daemons[daemon] = process
-            # FRR keeps a crash log here, and leaves it behind when it is killed.
-            scratch = f"/var/tmp/frr/{daemon}.{process.pid}"
-            self._cleanup.callback(shutil.rmtree, scratch, ignore_errors=True)
-            self._cleanup.callback(_stop, process)
-            wait_until((self._folder / "run" / f"{daemon}.vty").exists, f"{daemon} on {self.name}")
-        self.configure(config)
-
-    def configure(self, config):
-        path = self._folder / "loaded.conf"
-        path.write_text(config)
-        self.run("vtysh", "-f", path)
-
-    def vtysh(self, *commands):
-        arguments = [word for command in commands for word in ("-c", command)]
-        return self.run("vtysh", *arguments)
+        cabling = Cabling()
+        cabling.lan(self.host(name), "lan", [End(*end) for end in ends])
+        cabling.apply()
