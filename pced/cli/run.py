@@ -21,12 +21,16 @@ def run(
     signal.signal(signal.SIGTERM, lambda *_: os._exit(0))
 
     import asyncio
+    import gc
     import logging
 
     from pced.daemon import StartError, serve
 
     logging.basicConfig(format="%(asctime)s %(levelname)-7s %(message)s")
     logging.getLogger("pced").setLevel(logging.INFO)
+    # A snapshot is many objects and no cycles. By default each few would set off a search for
+    # cycles through the whole LSDB, which stops the loop for a tenth of a second.
+    gc.set_threshold(100_000)
     try:
         asyncio.run(serve(config))
     except StartError as error:

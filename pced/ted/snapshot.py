@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, TypeVar, cast
 
 from pced.ted.model import Domain, Link, Node, Topology
@@ -41,11 +42,7 @@ class Ted:
             incoming[link.target].append(index)
         self.outgoing: Mapping[str, Sequence[int]] = outgoing
         self.incoming: Mapping[str, Sequence[int]] = incoming
-        self.reverse: Sequence[int | None] = self._pair_directions()
         self._owners = dict(self._addresses())
-        self._prefixes = PrefixTable(
-            (prefix, id) for id, node in self.nodes.items() for prefix in node.prefixes
-        )
         self._derived: dict[Hashable, Any] = {}
 
     def derived(self, key: Hashable, build: Callable[[], T]) -> T:
@@ -133,7 +130,13 @@ class Ted:
         near = known[link.source if link.source in self.local else link.target]
         return not set(near.domains) & set(ends[0].domains)
 
-    def _pair_directions(self) -> list[int | None]:
+    @cached_property
+    def _prefixes(self) -> PrefixTable[str]:
+        return PrefixTable((p, id) for id, node in self.nodes.items() for p in node.prefixes)
+
+    @cached_property
+    def reverse(self) -> Sequence[int | None]:
+        """The other direction of each link. Few requests need it, so a snapshot does not wait."""
         reverse: list[int | None] = [None] * len(self.links)
         unpaired: defaultdict[tuple[str, str, int], list[int]] = defaultdict(list)
         for index, link in enumerate(self.links):

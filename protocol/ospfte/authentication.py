@@ -11,6 +11,7 @@ from ospfte.checksums import packet_checksum
 from ospfte.codes import AuthType
 from ospfte.framing import PACKET_HEADER_SIZE
 from ospfte.layers import PacketHeader
+from ospfte.layers.base import Fields
 
 _CRYPTOGRAPHIC = struct.Struct("!2xBBI")  # key ID, digest size, sequence number
 _FIELD = slice(16, PACKET_HEADER_SIZE)
@@ -65,17 +66,18 @@ class Authenticator:
         self.overhead = keys[0].digest_size if keys else 0
         self._variant = 0
 
-    def seal(self, header: PacketHeader, body: bytes, sequence: int) -> bytes:
-        header.length, header.auth_type = PACKET_HEADER_SIZE + len(body), int(self._type)
+    def seal(self, header: Fields, body: bytes, sequence: int) -> bytes:
+        """`header` has the fields that say who sends what."""
+        header = header | {"length": PACKET_HEADER_SIZE + len(body), "auth_type": self._type}
         if self._type is AuthType.CRYPTOGRAPHIC:
             key = self._keys[0]
-            header.authentication = _CRYPTOGRAPHIC.pack(key.id, self.overhead, sequence % 2**32)
-            packet = bytes(header) + body
+            header["authentication"] = _CRYPTOGRAPHIC.pack(key.id, self.overhead, sequence % 2**32)
+            packet = PacketHeader.write(**header) + body
             return packet + list(_digests(key, packet))[self._variant]
         if self._keys:
-            header.authentication = _fitted(self._keys[0].secret, 8)
-        header.checksum = packet_checksum(bytes(header) + body)
-        return bytes(header) + body
+            header["authentication"] = _fitted(self._keys[0].secret, 8)
+        header["checksum"] = packet_checksum(PacketHeader.write(**header) + body)
+        return PacketHeader.write(**header) + body
 
     def check(self, data: bytes) -> int:
         """The packet's cryptographic sequence number, or 0. Raises NotAuthentic."""

@@ -14,7 +14,7 @@ from ospfte.election import elect
 from ospfte.errors import MalformedError
 from ospfte.events import Event, NeighbourChanged, Trouble
 from ospfte.framing import LSA_HEADER_SIZE, PACKET_HEADER_SIZE
-from ospfte.layers import DatabaseDescription, Hello, LsAcknowledgement, PacketHeader
+from ospfte.layers import DatabaseDescription, Hello, LsAcknowledgement
 from ospfte.layers.base import Fields
 from ospfte.lsa import LsaHeader, LsaKey
 from ospfte.mirror import Mirror
@@ -232,7 +232,7 @@ class Interface:
             (sender.address, receipt.repeated),
         ):
             for first in range(0, len(headers), at_once):
-                body = bytes(LsAcknowledgement(headers=headers[first : first + at_once]))
+                body = LsAcknowledgement.write(headers=headers[first : first + at_once])
                 destination = to if broadcast else ALL_SPF_ROUTERS
                 self._send(destination, PacketType.LS_ACKNOWLEDGEMENT, body, now)
         for lsa in receipt.newer_here:
@@ -265,7 +265,7 @@ class Interface:
 
     def _say_hello(self, now: float) -> None:
         settings = self.settings
-        hello = Hello(
+        hello = Hello.write(
             mask=str(settings.address.netmask),
             hello=settings.hello,
             dead=settings.dead,
@@ -274,14 +274,12 @@ class Interface:
             backup=self.backup.address if self.backup else _NOBODY,
             neighbours=[neighbour.router_id for neighbour in self.neighbours.values()],
         )
-        self._send(ALL_SPF_ROUTERS, PacketType.HELLO, bytes(hello), now)
+        self._send(ALL_SPF_ROUTERS, PacketType.HELLO, hello, now)
         self._hello_at = now + settings.hello
 
     def _send(self, destination: str, kind: PacketType, body: bytes, now: float) -> None:
         settings = self.settings
-        header = PacketHeader(
-            packet_type=int(kind), router_id=settings.router_id, area=settings.area
-        )
+        header = {"packet_type": kind, "router_id": settings.router_id, "area": settings.area}
         sealed = self._authenticator.seal(header, body, int(settings.epoch + now))
         self._output.append((destination, sealed))
 

@@ -11,6 +11,8 @@ from ospfte.errors import ChecksumError, MalformedError
 from ospfte.framing import LSA_HEADER_SIZE
 from ospfte.layers import UnknownLsa
 
+_AS_WIDE = frozenset({LsType.EXTERNAL, LsType.AS_OPAQUE})
+
 
 class LsaKey(NamedTuple):
     """What all instances of one LSA have in common."""
@@ -52,10 +54,8 @@ class LsaHeader:
 
     def key(self, area: str) -> LsaKey:
         """The key of this LSA when it is heard in `area`."""
-        everywhere = self.ls_type in (LsType.EXTERNAL, LsType.AS_OPAQUE)
-        return LsaKey(
-            None if everywhere else area, self.ls_type, self.ls_id, self.advertising_router
-        )
+        scope = None if self.ls_type in _AS_WIDE else area
+        return LsaKey(scope, self.ls_type, self.ls_id, self.advertising_router)
 
     def is_newer_than(self, other: "LsaHeader") -> bool:
         """RFC 2328 section 13.1. If neither is newer, they are the same instance."""
@@ -77,7 +77,10 @@ class Lsa:
 
         An LSA with an unreadable body is still flooded and acknowledged, so it is returned.
         """
-        header = verified_header(data, checksum=verify_checksum)
+        return cls.with_header(verified_header(data, checksum=verify_checksum), data)
+
+    @classmethod
+    def with_header(cls, header: LsaHeader, data: bytes) -> Self:
         try:
             return cls(header, data, decode_body(data))
         except MalformedError as error:

@@ -86,7 +86,10 @@ class Lsdb:
 
         Raises MalformedError for a wrong length or checksum.
         """
-        header = verified_header(data)
+        return self.install_verified(area, verified_header(data), data, now)
+
+    def install_verified(self, area: str, header: LsaHeader, data: bytes, now: float) -> Arrival:
+        """For a caller that has read the header, and checked the length and the checksum."""
         key = header.key(area)
         held = self.header(key, now)
         if held and not header.is_newer_than(held):
@@ -96,7 +99,7 @@ class Lsdb:
         if old and same:
             lsa = replace(old, header=header, data=data)
         else:
-            lsa = Lsa.decode(data, verify_checksum=False)
+            lsa = Lsa.with_header(header, data)
         self._by_router.setdefault(key.advertising_router, {})[key] = _Entry(lsa, now)
         was_live, is_live = old is not None and not old.header.withdrawn, not header.withdrawn
         if was_live == is_live and (same or not is_live):

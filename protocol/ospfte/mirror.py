@@ -43,10 +43,10 @@ class Mirror:
         key = header.key(area)
         if key.ls_type not in KEPT_TYPES:
             return Arrival.REFRESHED
-        arrival = self.lsdb.install(area, data, now)
+        arrival = self.lsdb.install_verified(area, header, data, now)
         if arrival is Arrival.OLDER and self._is_numbered_anew(key, header):
             self.lsdb.forget(key)
-            arrival = self.lsdb.install(area, data, now)
+            arrival = self.lsdb.install_verified(area, header, data, now)
         if arrival is Arrival.CHANGED and (lsa := self.lsdb.get(key)) and lsa.problem:
             self.skipped["unreadable"] += not header.withdrawn
         self._vouched[witness].add(key)

@@ -158,13 +158,13 @@ class Neighbour:
     def _describe(self, bits: int, now: float) -> None:
         settings = self._link.settings
         self._bits = bits
-        description = DatabaseDescription(
+        description = DatabaseDescription.write(
             mtu=self.mtu,
             options=int(settings.area_type.options | Option.OPAQUE),
             bits=int(bits),
             sequence=self._sequence % 2**32,
         )
-        self._link.send(self, PacketType.DATABASE_DESCRIPTION, bytes(description), now)
+        self._link.send(self, PacketType.DATABASE_DESCRIPTION, description, now)
         self._set_timers(now + settings.retransmit if self._is_master else None, self._request_at)
 
     def _request(self, now: float) -> None:
@@ -179,8 +179,8 @@ class Neighbour:
         self._requested = set(batch)
         self._set_timers(self._describe_at, now + self._link.settings.retransmit if batch else None)
         if batch:
-            request = LsRequest(requests=list(map(_request_for, batch)))
-            self._link.send(self, PacketType.LS_REQUEST, bytes(request), now)
+            request = LsRequest.write(requests=list(map(_request_for, batch)))
+            self._link.send(self, PacketType.LS_REQUEST, request, now)
         elif self.state is State.LOADING:
             self.move_to(State.FULL)
 

@@ -1,14 +1,17 @@
 """What all layers share, and the quick way to read one.
 
 A layer's `fields_desc` is the only description of its format. Calling the class gives a scapy
-packet. `read` runs the same fields without making packets, which is where scapy's time goes.
+packet. `read` and `write` run the same fields without making packets, which is where scapy's time
+goes.
 """
 
 import struct
 from collections.abc import Callable, Iterator
-from typing import Any, ClassVar
+from functools import cache
+from socket import inet_ntoa
+from typing import Any, ClassVar, NamedTuple
 
-from scapy.fields import Field, PacketListField, ShortField, StrField
+from scapy.fields import Field, IPField, PacketListField, ShortField, StrField, ThreeBytesField
 from scapy.packet import Packet, Raw
 
 from ospfte.errors import MalformedError
@@ -29,17 +32,28 @@ class Layer(Packet):
     @classmethod
     def read(cls, data: bytes) -> Fields:
         """The fields of exactly one record, by name. Nested records come as `Records`."""
-        fields: Fields = {}
-        rest = data
-        layout: list[Any] = cls.fields_desc
+        head, names, conversions, tail = _layout(cls)
+        rest = data[head.size :]
         try:
-            for field in layout:
+            fields = dict(zip(names, head.unpack_from(data), strict=True))
+            for name, convert in conversions:
+                fields[name] = convert(fields[name])
+            for field in tail:
                 rest, fields[field.name] = field.getfield(None, rest)
         except struct.error:
             raise MalformedError(f"{cls.__name__} is too short at {len(data)} bytes") from None
         if rest:
             raise MalformedError(f"{cls.__name__} cannot be {len(data)} bytes long")
         return fields
+
+    @classmethod
+    def write(cls, **values: object) -> bytes:
+        """Only for a layer with no computed field, such as a length left at None."""
+        data = b""
+        layout: list[Any] = cls.fields_desc
+        for field in layout:
+            data = field.addfield(None, data, values.get(field.name, field.default))
+        return data
 
     def do_dissect(self, s: bytes) -> bytes:
         size = self.size_at(s)
@@ -57,6 +71,33 @@ class Layer(Packet):
 
     def extract_padding(self, s: bytes) -> tuple[bytes, bytes]:
         return b"", s
+
+
+class _Layout(NamedTuple):
+    """The leading fields of a fixed size, to be unpacked at once, and the others."""
+
+    head: struct.Struct
+    names: list[str]
+    conversions: list[tuple[str, Callable[[bytes], object]]]
+    tail: list[Any]
+
+
+@cache
+def _layout(layer: type[Layer]) -> _Layout:
+    formats, names = "!", []
+    conversions: list[tuple[str, Callable[[bytes], object]]] = []
+    fields: list[Any] = layer.fields_desc
+    for field in fields:
+        kind: Any = type(field)
+        if kind is IPField:
+            conversions.append((field.name, inet_ntoa))
+        elif kind is ThreeBytesField:
+            conversions.append((field.name, int.from_bytes))
+        elif kind.getfield is not Field.getfield or kind.m2i is not Field.m2i:
+            break
+        formats += "3s" if kind is ThreeBytesField else field.fmt.removeprefix("!")
+        names.append(field.name)
+    return _Layout(struct.Struct(formats), names, conversions, fields[len(names) :])
 
 
 class Records(dict[type[Layer], list[Fields]]):
