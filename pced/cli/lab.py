@@ -71,6 +71,7 @@ def up(
 ) -> None:
     """Start the routers and one daemon for each domain, and wait until every TED is complete."""
     from pced.lab.launch import launch
+    from pced.lab.marks import VARIABLE as MARK
     from pced.lab.network import Network, find_network
     from pced.lab.plan import Options
     from pced.lab.planner import make_plan
@@ -82,8 +83,10 @@ def up(
         authentication and str(authentication), listen_on_lan, ospf_only, confidential
     )
     plan, site = make_plan(Network(find_network(network)), options), Site(labs_folder() / name)
-    for number in signal.SIGTERM, signal.SIGHUP:
-        signal.signal(number, signal.default_int_handler)  # clean up on these too
+    if MARK in os.environ:  # its mounts would be visible only to that command
+        raise Failure("this runs inside a lab; leave `pced lab exec` first")
+    for number in signal.SIGINT, signal.SIGTERM, signal.SIGHUP:
+        signal.signal(number, signal.default_int_handler)  # each leads to a clean-up
     with _as_failure():
         try:
             launch(plan, site, seconds, lambda text: typer.echo(text, err=True))

@@ -53,7 +53,7 @@ def flooded_link(link: Link, interface: Link) -> Link:
         if is_border or interface.igp_cost > _MAX_COST
         else interface.te_metric,
         delay=interface.delay and min(interface.delay, _MAX_DELAY),
-        jitter=interface.jitter and min(interface.jitter, _MAX_DELAY),
+        jitter=min(interface.jitter or 0, _MAX_DELAY) or None,  # on the wire, 0 means not measured
         bandwidth=bandwidth,
         reservable=reservable,
         unreserved=tuple(min(value, reservable) for value in unreserved),

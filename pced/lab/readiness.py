@@ -10,10 +10,12 @@ from pced.lab.files import API
 from pced.lab.host import Host
 from pced.lab.plan import Pce, Plan
 from pced.ted.merge import merge
-from pced.ted.model import Link
 
 _TIMEOUT = 10
-_NUMBERS = "igp_metric", "te_metric", "delay", "jitter", "admin_groups", "bandwidth", "reservable"
+_VALUES = (
+    *("igp_metric", "te_metric", "delay", "jitter", "admin_groups"),
+    *("bandwidth", "reservable", "unreserved"),
+)
 _FLOAT32_ERROR = 1e-6
 
 
@@ -66,20 +68,18 @@ def ted_shortfalls(plan: Plan, pce: Pce, ted: dict[str, Any]) -> Iterator[str]:
         name = f"the link from {label(link.source)} to {label(link.target)}"
         if (learned := links.get((link.source_address, link.target))) is None:
             yield f"its TED lacks {name}"
-        elif not _has_values(learned, link):
-            yield f"its TED lacks values of {name}"
+        elif keys := [key for key in _VALUES if not _agree(getattr(link, key), learned[key])]:
+            yield f"its TED lacks the {', '.join(keys)} of {name}"
         elif link.area and not link.lan and link.source in labelling and not learned["adj_sid"]:
             yield f"its TED lacks the Adj-SID of {name}"
 
 
-def _has_values(learned: dict[str, Any], link: Link) -> bool:
-    pairs = [(getattr(link, key), learned[key]) for key in _NUMBERS]
-    pairs += zip(link.unreserved or (), learned["unreserved"] or [None], strict=False)
-    return all(
-        got is not None and math.isclose(wanted, got, rel_tol=_FLOAT32_ERROR)
-        for wanted, got in pairs
-        if wanted is not None
-    )
+def _agree(wanted: Any, got: Any) -> bool:
+    if wanted is None or got is None:
+        return wanted is None
+    if isinstance(wanted, tuple):
+        return all(map(_agree, wanted, got))
+    return math.isclose(wanted, got, rel_tol=_FLOAT32_ERROR)
 
 
 def _reachable(plan: Plan, pce: Pce) -> set[str]:

@@ -99,6 +99,8 @@ def test_labs_coexist_and_down_ends_only_its_own(labs):
     assert "--name: a, ab" in pced("lab", "down", status=1).stderr
     assert "has r1, as64501" in pced("lab", "exec", "-n", "a", "r9", "true", status=2).stderr
     pced("lab", "exec", "-n", "a", "r1", "sh", "-c", "exit 7", status=7)
+    nested = "exec", "-n", "a", "r1", "pced", "lab", "up", "one.json"
+    assert "inside a lab" in pced("lab", *nested, status=1).stderr
     inside = subprocess.Popen([PCED, "lab", "exec", "-n", "a", "r1", "--", "sleep", "600"])
     wait_until(lambda: inside.pid in marked(labs / "a"), "command in the lab")
 
