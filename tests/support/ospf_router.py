@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from ipaddress import IPv4Address
 
 from scapy.contrib.ospf import OSPF_DBDesc, OSPF_Hdr, OSPF_Hello, ospf_lsa_checksum
+from scapy.utils import checksum
 
 HELLO, DESCRIPTION, REQUEST, UPDATE, ACKNOWLEDGEMENT = range(1, 6)
 MASTER, MORE, INITIAL = 1, 2, 4
@@ -177,7 +178,7 @@ class ScriptedRouter:
         if secret is None or secret.algorithm == "simple":
             if secret:
                 header.authtype, header.authdata = 1, self._password()
-            return bytes(header / body)
+            return header.post_build(header.self_build(), body)  # quicker than `/`, which copies
         self._signed += 1
         header.authtype, header.keyid, header.seq, header.chksum = 2, secret.id, self._signed, 0
         header.authdatalen = len(secret.digest(b""))
@@ -221,8 +222,7 @@ class ScriptedRouter:
             return is_ours and data[header.len :] == secret.digest(data[: header.len])
         if (header.authtype, header.authdata) != ((1, self._password()) if secret else (0, 0)):
             return False
-        header.chksum = None
-        return bytes(header / data[24:]) == data
+        return checksum(data[:16] + data[24:]) == 0
 
     def _on_hello(self, listener, hello):
         theirs = hello.hellointerval, hello.deadinterval, int(hello.options)

@@ -7,7 +7,7 @@ goes.
 
 import struct
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, lru_cache
 from socket import inet_ntoa
 from typing import Any, ClassVar, NamedTuple
 
@@ -18,6 +18,7 @@ from ospfte.errors import MalformedError
 from ospfte.framing import TLV_HEADER_SIZE, tlv_size
 
 Fields = dict[str, Any]
+_SHORT = 36  # bytes: up to the eight unreserved bandwidths
 
 
 class Layer(Packet):
@@ -100,8 +101,14 @@ def _layout(layer: type[Layer]) -> _Layout:
     return _Layout(struct.Struct(formats), names, conversions, fields[len(names) :])
 
 
+@lru_cache(maxsize=2048)
+def _read_short(layer: type[Layer], record: bytes) -> Fields:
+    """A network repeats few bandwidths, metrics and labels often."""
+    return layer.read(record)
+
+
 class Records(dict[type[Layer], list[Fields]]):
-    """Nested records as `Layer.read` gives them: by layer, each list in wire order."""
+    """Nested records by layer, each list in wire order. They may be shared: change none."""
 
     def every(self, layer: type[Layer]) -> list[Fields]:
         return self.get(layer, [])
@@ -129,7 +136,9 @@ class RecordListField(PacketListField):
         records = Records()
         for padded, size in self._split(s):
             layer = self.layer_for(padded)
-            records.setdefault(layer, []).append(layer.read(padded[:size]))
+            record = padded[:size]
+            fields = _read_short(layer, record) if size <= _SHORT else layer.read(record)
+            records.setdefault(layer, []).append(fields)
         return b"", records
 
     def _split(self, data: bytes) -> Iterator[tuple[bytes, int]]:
