@@ -24,11 +24,13 @@ from pced.files.schema import (
     Section,
     integer,
     parse_choice,
+    parse_period,
     validate,
 )
 from pced.files.units import PCEP_PORT, parse_address, parse_duration, shown
 from pced.files.units import Address as Address
 from pced.files.yaml_file import read_yaml
+from pced.interdomain.settings import MAX_TPWT, Granularity, Settings, Strategy
 from pced.ted.model import Domain, Topology
 from pced.ted.notation import parse_domain, parse_igp_metric, parse_te_metric
 from pced.ted.ospf_config import OspfConfig
@@ -41,10 +43,9 @@ LOOPBACK = "127.0.0.1"
 EVERY_ADDRESS = "0.0.0.0"
 MAX_TIMER = 255  # an Open has one byte for each timer
 
-Strategy = Literal["brpc"]
 LogLevel = Literal["debug", "info", "warning", "error"]
 
-_ABSENT_STRATEGIES = ("explore", "flood", "dpv", "source", "per-domain", "hierarchical", "hybrid")
+_ABSENT_STRATEGIES = ("flood", "dpv", "source", "per-domain", "hierarchical", "hybrid")
 
 
 def _parse_path(value: object, info: ValidationInfo) -> Path:
@@ -61,10 +62,22 @@ def _parse_timer(value: object) -> float:
     return seconds
 
 
-def _parse_strategy(value: object) -> str:
+def _parse_tpwt(value: object) -> float:
+    if (seconds := parse_period(value)) > MAX_TPWT:
+        raise ValueError(f"{shown(value)} is too long; write at most {MAX_TPWT:g}s")
+    return seconds
+
+
+def _parse_granularity(value: object) -> Granularity:
+    return Granularity(parse_choice(value, tuple(Granularity)))
+
+
+def _parse_strategy(value: object) -> Strategy:
     if str(value).strip().lower().replace("_", "-") in _ABSENT_STRATEGIES:
-        raise ValueError(f"this release does not have the strategy {shown(value)}; use brpc")
-    return parse_choice(value, get_args(Strategy))
+        raise ValueError(
+            f"this release does not have the strategy {shown(value)}; use {' or '.join(Strategy)}"
+        )
+    return Strategy(parse_choice(value, tuple(Strategy)))
 
 
 def _address(default_port: int) -> PlainValidator:
@@ -154,11 +167,12 @@ class PeerConfig(Section):
     prefixes: Many[Prefix] = Field(
         default=(), description="What lies in its domain, if the peer does not flood that."
     )
+    explore: Flag = Field(default=True, description="False: ask it for BRPC trees, never explore.")
 
 
 class InterdomainConfig(Section):
     strategy: Annotated[Strategy, PlainValidator(_parse_strategy)] = Field(
-        default="brpc", description="How paths across domains are computed."
+        default=Settings().strategy, description="How paths across domains are computed."
     )
     confidential: Flag = Field(
         default=True, description="Whether hops leave the domain only as path keys."
@@ -169,6 +183,20 @@ class InterdomainConfig(Section):
     )
     key_lifetime: Period = Field(default=600.0, description="How long a path key can be expanded.")
     refresh: Period = Field(default=60.0, description="The period of reachability floods.")
+    tpwt: Annotated[float, PlainValidator(_parse_tpwt)] = Field(
+        default=Settings().tpwt,
+        description="How long the target of an exploration waits for trees.",
+    )
+    ttl: Annotated[int, integer(1, 255)] = Field(
+        default=Settings().ttl, description="How many borders an exploration's routes may cross."
+    )
+    granularity: Annotated[Granularity, PlainValidator(_parse_granularity)] = Field(
+        default=Settings().granularity, description="What counts as one domain in a loop."
+    )
+
+    @property
+    def settings(self) -> Settings:
+        return Settings(self.strategy, self.granularity, self.tpwt, self.ttl, self.timeout)
 
 
 class SearchConfig(Section):

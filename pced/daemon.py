@@ -65,6 +65,10 @@ class Daemon:
     def live_keys(self) -> int:
         return len(self.speaker.keys)
 
+    @property
+    def open_explorations(self) -> int:
+        return len(self.speaker.explorations)
+
     def sessions(self) -> list[dict[str, Any]]:
         return status.sessions(self.speaker)
 

@@ -34,7 +34,10 @@ def test_defaults(load):
         "max_labels": 9,
     }
     assert dict(config.interdomain) == {
-        "strategy": "brpc",
+        "strategy": "explore",
+        "tpwt": 2,
+        "ttl": 32,
+        "granularity": "domain",
         "confidential": True,
         "timeout": 5,
         "hold": 5,

@@ -1,20 +1,33 @@
 """Spells out pced's own extensions, which the `pcep` library leaves as opaque bytes."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from dataclasses import asdict
 from typing import Any
 
 import pcep
+from pced.cli.decode_exploration import PARTS, Form, trees_in
 from pced.speaker import extensions
-from pced.speaker.extensions import REACHABILITY_MESSAGE, HopNote, ObjectClass, Offer, TlvType
+from pced.speaker.extensions import (
+    NOTICE_MESSAGE,
+    REACHABILITY_MESSAGE,
+    HopNote,
+    ObjectClass,
+    Offer,
+    Options,
+    TlvType,
+)
+from pced.speaker.trees import Part
 
-Form = dict[str, Any]
+
+def spelled_out(message: pcep.Message | None) -> Any:
+    """The library's JSON form, with every extension that can be read replaced by its own."""
+    return _spelled(pcep.to_json(message), trees_in(message))
 
 
-def spelled_out(form: Any) -> Any:
-    """A JSON form of the library's, with every extension that can be read replaced by its own."""
+def _spelled(form: Any, trees: Mapping[str, Form]) -> Any:
     if isinstance(form, list):
-        return list(map(spelled_out, form))
+        return [_spelled(item, trees) for item in form]
     if not isinstance(form, dict):
         return form
     # What cannot be read may be somebody else's use of an experimental code point.
@@ -22,13 +35,19 @@ def spelled_out(form: Any) -> Any:
         match form:
             case {"kind": "OpaqueTlv", "type": kind, "value": value} if kind in _TLVS:
                 return _TLVS[kind](bytes.fromhex(value))
-            case {"kind": "OpaqueObject", "object_class": kind, "object_type": 1, "body": body}:
-                if kind in _OBJECTS:
-                    return _OBJECTS[kind](bytes.fromhex(body))
-            case {"kind": "OpaqueMessage", "type": kind, "body": body}:
-                if kind == REACHABILITY_MESSAGE:
-                    return _reachability(bytes.fromhex(body))
-    return {name: spelled_out(value) for name, value in form.items()}
+            case {"kind": "OpaqueObject", "object_class": kind, "object_type": type, "body": body}:
+                if read := _OBJECTS.get((kind, type)):
+                    return read(bytes.fromhex(body))
+                if (kind, type) == (ObjectClass.EXPLORATION, Part.TREE) and body in trees:
+                    return trees[body]
+            case {"kind": "OpaqueMessage", "type": kind, "body": body} if kind in _MESSAGES:
+                objects = pcep.to_json(pcep.OpaqueMessage(kind, bytes.fromhex(body)).objects())
+                return {"kind": extensions.message_name(kind), "objects": _spelled(objects, {})}
+    return {name: _spelled(value, trees) for name, value in form.items()}
+
+
+def _options(value: bytes) -> Form:
+    return {"kind": "Options", **asdict(Options.from_bytes(value))}
 
 
 def _offer(value: bytes) -> Form:
@@ -45,6 +64,7 @@ def _hop_note(value: bytes) -> Form:
     note = HopNote.from_bytes(value)
     return {
         "kind": "HopNote",
+        "path": note.path or None,
         "position": note.position,
         "router": note.router,
         "name": note.name,
@@ -85,11 +105,6 @@ def _advert(body: bytes) -> Form:
     }
 
 
-def _reachability(body: bytes) -> Form:
-    objects = pcep.OpaqueMessage(REACHABILITY_MESSAGE, body).objects()
-    return {"kind": "Reachability", "objects": spelled_out(pcep.to_json(objects))}
-
-
 def _text(value: object) -> str | None:
     return None if value is None else str(value)
 
@@ -104,9 +119,12 @@ _TLVS: dict[int, Callable[[bytes], Form]] = {
     TlvType.NOT_OPTIMAL: lambda _: {"kind": "NotOptimal"},
     TlvType.HOP_NOTE: _hop_note,
     TlvType.CAUSES: _causes,
+    TlvType.OPTIONS: _options,
     TlvType.ALIASES: _aliases,
 }
-_OBJECTS: dict[int, Callable[[bytes], Form]] = {
-    ObjectClass.ADVERT: _advert,
-    ObjectClass.REVERSE_METRIC: _reverse_metric,
+_OBJECTS: dict[tuple[int, int], Callable[[bytes], Form]] = {
+    (ObjectClass.ADVERT, 1): _advert,
+    (ObjectClass.REVERSE_METRIC, 1): _reverse_metric,
+    **{(ObjectClass.EXPLORATION, part): read for part, read in PARTS.items()},
 }
+_MESSAGES = REACHABILITY_MESSAGE, NOTICE_MESSAGE

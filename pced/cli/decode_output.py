@@ -35,7 +35,7 @@ def json_form(found: Found) -> dict[str, Any]:
         "receiver": found.receiver,
         "type": _name(found),
         "length": len(found.data),
-        "message": spelled_out(pcep.to_json(found.message)),
+        "message": spelled_out(found.message),
         "faults": pcep.to_json(found.error.faults if found.error else ()),
         "hex": found.data.hex(),
     }
@@ -53,7 +53,7 @@ def tree_lines(number: int, found: Found) -> Iterator[str]:
     if found.message is None:
         yield f"  {found.data[:64].hex(' ', -4)}{' ...' if len(found.data) > 64 else ''}"
         return
-    form = spelled_out(pcep.to_json(found.message))
+    form = spelled_out(found.message)
     if isinstance(found.message, pcep.OpaqueMessage) and "body" in form:
         try:
             form["objects"] = pcep.to_json(found.message.objects())

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from pced.cli.common import AsJson, ConfigFile
+from pced.interdomain.settings import Granularity, Strategy
 
 
 class Objective(StrEnum):
@@ -39,6 +40,12 @@ def _route(metavar: str, help: str) -> Any:
     return _option("Route (each may be repeated)", metavar, help)
 
 
+def _across(metavar: str, help: str) -> Any:
+    return typer.Option(
+        metavar=metavar, help=help, case_sensitive=False, rich_help_panel="Across domains"
+    )
+
+
 _END = "A router ID or an address; with --config, also a router's name."
 
 
@@ -59,6 +66,24 @@ def request(
             help=f"What to minimise: {', '.join(Objective)}.",
         ),
     ] = Objective.TE,
+    nonlinear: Annotated[
+        bool,
+        typer.Option(
+            "--nonlinear", help="First minimise the largest ratio of a metric to its bound."
+        ),
+    ] = False,
+    paths: Annotated[
+        int, typer.Option(metavar="N", min=1, max=255, help="Up to N non-dominated paths.")
+    ] = 1,
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Show the routes tried, and what became of each.")
+    ] = False,
+    strategy: Annotated[
+        Strategy | None, _across("|".join(Strategy), "Instead of the PCE's own.")
+    ] = None,
+    granularity: Annotated[
+        Granularity | None, _across("|".join(Granularity), "What counts as one domain in a loop.")
+    ] = None,
     max_te: Annotated[str | None, _bound("N", "On the TE metric.")] = None,
     max_igp: Annotated[str | None, _bound("N", "On the IGP metric.")] = None,
     max_hops: Annotated[str | None, _bound("N", "On the number of links.")] = None,
@@ -109,5 +134,5 @@ def request(
     from pced.cli.request_query import read_query
 
     query = read_query(context.params)
-    if not print_replies(query.ask(), query.router_names, as_json=as_json):
+    if not print_replies(query.ask(), query.router_names, as_json=as_json, explain=explain):
         raise typer.Exit(1)

@@ -6,6 +6,7 @@ from typing import Any
 import typer
 
 from pced.cli.common import print_json, print_table
+from pced.cli.request_explain import print_steps, steps_form
 from pced.files.units import format_delay
 from pced.paths.metrics import Metric
 from pced.paths.path import AddressHop, Hop, Interface, LabelHop, NoPath, Path, PathKey
@@ -13,9 +14,16 @@ from pced.speaker.extensions import HopNote
 from pced.speaker.pcc import Reply
 
 
-def print_replies(replies: Sequence[Reply], names: Mapping[str, str], *, as_json: bool) -> bool:
+def print_replies(
+    replies: Sequence[Reply], names: Mapping[str, str], *, as_json: bool, explain: bool = False
+) -> bool:
     """Says whether there was a path. `names` add to those that the PCE gave."""
     form = json_form(replies, names)
+    if explain:
+        form["explain"] = steps_form(replies[0].steps)
+        if not as_json:
+            print_steps(form["explain"])
+            typer.echo()
     if as_json:
         print_json(form)
     elif form["no_path"]:

@@ -15,11 +15,12 @@ import typer
 import pcep
 from pced.cli.common import Failure, parsed
 from pced.files import units
+from pced.interdomain.settings import Granularity, Strategy
 from pced.paths.metrics import Metric
 from pced.paths.path import PathKey
 from pced.paths.request import Affinity, Diversity, Exclusion, PathRequest, Scope, Srlg, Waypoint
 from pced.speaker.asker import Unanswered
-from pced.speaker.pcc import Reply, connect
+from pced.speaker.pcc import Options, Reply, connect
 from pced.speaker.refusal import Refusal
 from pced.ted.model import Topology
 from pced.ted.notation import MAX_32_BITS, parse_domain
@@ -47,6 +48,7 @@ class Query:
     bind: str | None = None
     timeout: float = 30
     router_names: Mapping[str, str] = field(default_factory=dict)  # by any of their addresses
+    options: Options | None = None
 
     def ask(self) -> list[Reply]:
         try:
@@ -70,7 +72,7 @@ class Query:
                 return [await pcc.expand(self.subject)]
             if self.diversity:
                 return await pcc.request_together([self.subject] * 2, self.diversity)
-            return [await pcc.request(self.subject)]
+            return await pcc.request_several(self.subject, self.options)
 
 
 def read_query(options: Mapping[str, Any]) -> Query:
@@ -84,6 +86,10 @@ def read_query(options: Mapping[str, Any]) -> Query:
         pce, names = _from_config(Path(options["config"]))
     if options["expand"] is not None and (options["source"] or options["disjoint"]):
         raise typer.BadParameter("it takes no end points and no --disjoint", param_hint="--expand")
+    if options["disjoint"] and (options["paths"] > 1 or options["nonlinear"] or options["explain"]):
+        problem = "it does not go with --paths, --nonlinear or --explain"
+        raise typer.BadParameter(problem, param_hint="--disjoint")
+    strategy, granularity = options["strategy"], options["granularity"]
     kinds = (Diversity[str(kind).upper()] for kind in options["disjoint"] or ())
     return Query(
         one("pce", units.parse_address, pce),
@@ -92,6 +98,11 @@ def read_query(options: Mapping[str, Any]) -> Query:
         one("bind", units.parse_ipv4, None),
         parsed("--timeout", _parse_timeout, options["timeout"]),
         names,
+        Options(
+            strategy and Strategy(strategy),
+            granularity and Granularity(granularity),
+            options["explain"],
+        ),
     )
 
 
@@ -139,6 +150,10 @@ def _read_request(options: Mapping[str, Any], names: Mapping[str, str]) -> PathR
         for name, (metric, parse) in _BOUNDS.items()
         if options[name] is not None
     }
+    if (options["nonlinear"] or options["paths"] > 1) and not bounds.keys() - {Metric.LABELS}:
+        flag = "--nonlinear" if options["nonlinear"] else "--paths"
+        problem = "it compares paths by their bounded metrics; add a bound, such as --max-delay 1s"
+        raise typer.BadParameter(problem, param_hint=flag)
     segment_routing = options["sr"] or Metric.LABELS in bounds
     priority = one("priority", partial(units.parse_integer, lowest=0, highest=7))
     return PathRequest(
@@ -161,6 +176,8 @@ def _read_request(options: Mapping[str, Any], names: Mapping[str, str]) -> PathR
         domains=tuple(many("domains", parse_domain)),
         bidirectional=options["bidirectional"],
         segment_routing=segment_routing,
+        count=options["paths"],
+        nonlinear=options["nonlinear"],
     )
 
 

@@ -5,6 +5,7 @@ next domain's tree back to its own entry routers. A tree keeps every non-dominat
 entry router, since only the first PCE can tell which of them meets the bounds most cheaply.
 """
 
+import asyncio
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,32 +13,38 @@ from itertools import pairwise
 
 from pced.interdomain import disclosure
 from pced.interdomain.context import Context
+from pced.interdomain.domain_map import is_excluded
 from pced.interdomain.handover import Handover, handovers
-from pced.interdomain.labels import within_msd
 from pced.interdomain.sequence import (
     choose_sequence,
     crosses_a_border_twice,
     excluded_domains,
-    is_excluded,
 )
+from pced.interdomain.trace import Fate, steps_along
 from pced.paths.find import find_paths
-from pced.paths.path import NoPath, Outcome, Path, Reason
+from pced.paths.path import NoPath, Path, Reason
 from pced.paths.problem import Problem
 from pced.paths.request import PathRequest
+from pced.paths.yardstick import Yardstick
 from pced.ted.model import Domain
 
 log = logging.getLogger(__name__)
 
 
-async def path(request: PathRequest, sequence: Sequence[Domain], context: Context) -> Outcome:
-    """As the first PCE: the best path along a sequence that begins with this domain."""
+async def paths(
+    request: PathRequest, sequence: Sequence[Domain], context: Context
+) -> list[Path] | NoPath:
+    """As the first PCE: the best paths along a sequence that begins with this domain."""
+    began = asyncio.get_running_loop().time()
     starts = frozenset(context.ted.locate(request.source)[1])
-
-    async def best(request: PathRequest) -> Outcome:
-        found = await _extend(request, sequence, 0, starts, context)
-        return found if isinstance(found, NoPath) else found[0]
-
-    return await within_msd(request, best)
+    found = await _extend(request, sequence, 0, starts, context)
+    if not isinstance(found, NoPath):
+        yardstick = Yardstick(request)
+        found = yardstick.choose(found, yardstick.cost_of)
+    if context.trace is not None:
+        seconds = asyncio.get_running_loop().time() - began
+        context.trace.extend(steps_along(sequence, Fate.BRPC, found, seconds))
+    return found
 
 
 async def tree(request: PathRequest, upstream: Domain, context: Context) -> list[Path] | NoPath:
@@ -88,11 +95,12 @@ async def _extend(
 
     async def search(own: PathRequest, onward: list[Path]) -> list[Path] | NoPath:
         own = disclosure.for_own_search(own, context)
-        problem = Problem(ted, own, starts, onward, whole_tree=position > 0)
+        problem = Problem(ted, own, starts, onward, whole_tree=position > 0 or own.needs_every_path)
         return await context.run(lambda budget: find_paths(problem, budget))
 
     async def search_through(handover: Handover) -> list[Path] | NoPath:
         asked = replace(handover.onward, domains=tuple(sequence), loose_domains=frozenset())
+        asked = replace(asked, count=1, nonlinear=False)  # a tree has every path anyway
         comes_back = any(map(here.overlaps, ahead))
         answer = await context.peers.tree(
             ahead[0], asked if comes_back else disclosure.for_next_domain(asked, ted)

@@ -1,23 +1,36 @@
 """What a strategy works with. Time and transport come in through these ports."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from typing import Protocol, TypeVar
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
 from pced.interdomain.domain_map import DomainMap
+from pced.interdomain.explore.messages import Channel
 from pced.interdomain.keys import PathKeys
+from pced.interdomain.settings import Settings
+from pced.interdomain.trace import Step
 from pced.paths.budget import Budget
 from pced.paths.path import NoPath, Path
 from pced.paths.request import PathRequest
 from pced.ted.model import Domain
 from pced.ted.snapshot import Ted
 
+if TYPE_CHECKING:
+    from pced.interdomain.explore.registry import Explorations
+
 T = TypeVar("T")
+
+
+class PeerRefusal(Exception):
+    """A peer answered with an error."""
 
 
 class Peers(Protocol):
     async def tree(self, domain: Domain, request: PathRequest) -> list[Path] | NoPath:
         """A neighbouring domain's paths from its entry routers. Never waits without end."""
+
+    def channel(self, domain: Domain, prefer: Collection[str]) -> Channel | None:
+        """To a PCE of that domain that explores, if one is up: one with a preferred ID first."""
 
 
 class Runner(Protocol):
@@ -36,3 +49,6 @@ class Context:
     confidential: bool
     peers: Peers
     run: Runner
+    explorations: "Explorations"
+    settings: Settings
+    trace: list[Step] | None = None  # given if the request asks to be told what was tried

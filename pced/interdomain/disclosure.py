@@ -46,6 +46,20 @@ def reveal(hops: Sequence[Hop], context: Context) -> tuple[Hop, ...]:
     return tuple(revealed)
 
 
+def at_home(path: Path, context: Context) -> Path:
+    """A path for this domain's own router, without the keys of its returns to this domain."""
+    hops: list[Hop] = []
+    reached = None
+    for hop in path.hops:
+        links = context.keys.links(hop) if isinstance(hop, PathKey) else None
+        if links is not None:
+            hops += map(AddressHop.across, links)
+        elif reached is None or hop_owner(context.ted, hop) != reached:
+            hops.append(hop)
+        reached = links[-1].target if links else None
+    return replace(path, hops=tuple(hops))
+
+
 def aliases(router: str, neighbour: Domain, ted: Ted) -> tuple[str, ...]:
     """A neighbour's IGP need not name a border router by its ID (RFC 5392, section 3.3.2)."""
     facing = (

@@ -1,11 +1,14 @@
 """The graph of domains, put together from their advertisements."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from ipaddress import IPv4Network
 
 from pced.ted.model import Domain
 from pced.ted.prefixes import PrefixTable
+
+_CACHED_TARGETS = 1024
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,8 +22,12 @@ class Summary:
 
 
 class DomainMap:
-    def __init__(self, summaries: Iterable[Summary]) -> None:
+    def __init__(
+        self, summaries: Iterable[Summary], pces: Mapping[str, Domain] | None = None
+    ) -> None:
         """Several summaries of one domain, one from each of its PCEs, add up."""
+        self.pces = pces or {}  # by PCE-ID
+        self._distances: dict[Hashable, Mapping[Domain, int]] = {}
         self.summaries = tuple(summaries)
         neighbours: dict[Domain, dict[Domain, bool]] = {}
         for summary in self.summaries:
@@ -43,8 +50,45 @@ class DomainMap:
             return [neighbour]
         return [known for known in self.neighbours if known.overlaps(neighbour)] or [neighbour]
 
+    def distances_to(
+        self, targets: Collection[Domain], excluded: Collection[Domain] = ()
+    ) -> Mapping[Domain, int]:
+        """The domains that can reach a target, each with the fewest borders on the way."""
+        key = frozenset(targets), frozenset(excluded)
+        if key not in self._distances:
+            if len(self._distances) >= _CACHED_TARGETS:
+                self._distances.clear()
+            self._distances[key] = self._measure(targets, excluded)
+        return self._distances[key]
+
+    def _measure(
+        self, targets: Collection[Domain], excluded: Collection[Domain]
+    ) -> dict[Domain, int]:
+        upstream: defaultdict[Domain, list[Domain]] = defaultdict(list)
+        for domain, others in self.neighbours.items():
+            for other in others if not is_excluded(domain, excluded) else ():
+                for known in self.resolve(other):
+                    upstream[known].append(domain)
+        distances = {known: 0 for target in targets for known in self.resolve(target)}
+        queue = list(distances)
+        for domain in queue:
+            for other in upstream[domain]:
+                if other not in distances:
+                    distances[other] = distances[domain] + 1
+                    queue.append(other)
+        return distances
+
+    @property
+    def is_connected(self) -> bool:
+        """Whether every two neighbours have a session."""
+        return all(all(others.values()) for others in self.neighbours.values())
+
     @property
     def is_complete(self) -> bool:
         """Whether every domain that is named as a neighbour has been heard from."""
         named = {other for others in self.neighbours.values() for other in others}
         return all(self.resolve(other)[0] in self.neighbours for other in named)
+
+
+def is_excluded(domain: Domain, excluded: Collection[Domain]) -> bool:
+    return domain in excluded or Domain(domain.asn) in excluded

@@ -1,18 +1,25 @@
 """Everything that a PCE can be asked, whatever carries the question."""
 
+import asyncio
 from collections.abc import Sequence
 
 from pced.interdomain import brpc, disclosure
 from pced.interdomain.context import Context
+from pced.interdomain.explore import source as explore
 from pced.interdomain.keys import KeysExhausted
+from pced.interdomain.labels import within_msd
 from pced.interdomain.sequence import choose_sequence
+from pced.interdomain.settings import Strategy
+from pced.interdomain.trace import Fate, steps_along
 from pced.interdomain.wishes import with_wishes
 from pced.paths.disjoint import find_synchronised
-from pced.paths.find import find_path, find_paths
+from pced.paths.find import find_several, find_wanted
 from pced.paths.path import AddressHop, Cause, NoPath, Outcome, Path, PathKey, Reason
 from pced.paths.problem import Problem
 from pced.paths.request import PathRequest, SyncGroup
 from pced.ted.model import Domain
+
+_STRATEGIES = {Strategy.BRPC: brpc.paths, Strategy.EXPLORE: explore.paths}
 
 
 class Unsupported(Exception):
@@ -21,6 +28,12 @@ class Unsupported(Exception):
 
 async def compute(request: PathRequest, context: Context) -> Outcome:
     """The best path for a router of this domain."""
+    found = await compute_several(request, context)
+    return found if isinstance(found, NoPath) else found[0]
+
+
+async def compute_several(request: PathRequest, context: Context) -> list[Path] | NoPath:
+    """Up to `request.count` paths, the best first."""
     if not context.ted.locate(request.source)[1]:
         return _unknown_source(request, context)
     try:
@@ -92,17 +105,24 @@ def expand(key: PathKey, asker: str, context: Context) -> Outcome:
     return Path(links[0].source, hops, metrics={}, links=links, domains=(context.domain,))
 
 
-async def _compute(request: PathRequest, context: Context) -> Outcome:
+async def _compute(request: PathRequest, context: Context) -> list[Path] | NoPath:
     sequence = choose_sequence(request, context)
     if isinstance(sequence, NoPath):
         return await _to_the_border(request, context) or sequence
     if len(sequence) > 1:
-        return await brpc.path(request, sequence, context)
-    request = disclosure.for_own_search(request, context)
-    return await context.run(lambda budget: find_path(context.ted, request, budget))
+        # A forced sequence leaves no routes to explore.
+        strategy = _STRATEGIES[Strategy.BRPC if request.domains else context.settings.strategy]
+        return await within_msd(request, lambda asked: strategy(asked, sequence, context))
+    began = asyncio.get_running_loop().time()
+    own = disclosure.for_own_search(request, context)
+    found = await context.run(lambda budget: find_several(context.ted, own, budget))
+    if context.trace is not None:
+        seconds = asyncio.get_running_loop().time() - began
+        context.trace.extend(steps_along(sequence, Fate.LOCAL, found, seconds))
+    return found
 
 
-async def _to_the_border(request: PathRequest, context: Context) -> Outcome | None:
+async def _to_the_border(request: PathRequest, context: Context) -> list[Path] | NoPath | None:
     """The far end of a border link is within reach even if its domain has no PCE."""
     ted = context.ted
     far_end = ted.owner(request.destination)
@@ -113,8 +133,7 @@ async def _to_the_border(request: PathRequest, context: Context) -> Outcome | No
     end = Path(far_end, domains=ted.nodes[far_end].domains[:1])
     request = disclosure.for_own_search(request, context)
     problem = Problem(ted, request, frozenset(ted.locate(request.source)[1]), [end])
-    found = await context.run(lambda budget: find_paths(problem, budget))
-    return found if isinstance(found, NoPath) else found[0]
+    return await context.run(lambda budget: find_wanted(problem, budget))
 
 
 def _unknown_source(request: PathRequest, context: Context) -> NoPath:

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 from pced.interdomain.context import Context
-from pced.interdomain.domain_map import DomainMap
+from pced.interdomain.domain_map import DomainMap, is_excluded
 from pced.paths import kernel
 from pced.paths.budget import Budget
 from pced.paths.kernel import Arc, Label
@@ -46,15 +46,14 @@ def excluded_domains(request: PathRequest) -> list[Domain]:
     return [e.resource for e in request.all_exclusions() if isinstance(e.resource, Domain)]
 
 
-def is_excluded(domain: Domain, excluded: Collection[Domain]) -> bool:
-    return domain in excluded or Domain(domain.asn) in excluded
-
-
 def choose_sequence(
-    request: PathRequest, context: Context, behind: Sequence[Domain] = ()
+    request: PathRequest,
+    context: Context,
+    behind: Sequence[Domain] = (),
+    start: Domain | None = None,
 ) -> tuple[Domain, ...] | NoPath:
-    """From this domain to the destination's. `behind` are those that a request has come by."""
-    here = context.domain
+    """From this domain, or `start`, to the destination's, keeping off those `behind`."""
+    here = start or context.domain
     destinations = domains_of(request.destination, context)
     if not request.domains and not request.waypoints and here in destinations:
         return (here,)
@@ -73,7 +72,7 @@ def choose_sequence(
         return (here, *request.domains[own:])
     if not destinations:
         causes = [Reason.UNKNOWN_DESTINATION]
-        if not context.map.is_complete and not all(context.map.neighbours[here].values()):
+        if not context.map.is_complete and not all(context.map.neighbours[context.domain].values()):
             causes.append(Reason.CHAIN_BROKEN)  # it may be behind a peer that never spoke
     elif shortest(excluded, connected=False):
         causes = [Reason.CHAIN_BROKEN]

@@ -41,8 +41,9 @@ class Metrics:
             "result",
         )
         self.tpwt_expired = _counter(
-            "tpwt_expired", "Explorations ended by the target's waiting timer. BRPC has none."
+            "tpwt_expired", "Explorations that this PCE, as their target, ended by its timer."
         )
+        self.explorations = _gauge("explorations", "Explorations that this PCE holds state for.")
         self.domains = _gauge("domains", "Domains on the map, this one included.")
         self.path_keys = _gauge("path_keys", "Path keys that can be expanded now.")
         self.ted_nodes = _gauge("ted_nodes", "Routers, with the far ends of border links.")
@@ -74,6 +75,7 @@ class Metrics:
         for peer in state.peers():
             self.peer_up.labels(peer["domain"], peer["address"]).set(peer["state"] == "up")
         self.domains.set(len({entry["domain"] for entry in state.domains()}))
+        self.explorations.set(state.open_explorations)
         self.path_keys.set(state.live_keys)
         self.ted_nodes.set(len(state.ted.nodes))
         self.ted_links.set(len(state.ted.links))
@@ -100,6 +102,9 @@ class Metrics:
 
     def peer_request(self, domain: Domain, result: str) -> None:
         self.peer_requests.labels(str(domain), result).inc()
+
+    def tpwt_ran_out(self) -> None:
+        self.tpwt_expired.inc()
 
     def connection_refused(self, reason: str) -> None:
         self.refused.labels(reason).inc()

@@ -1,6 +1,7 @@
 """Turns the moves that a search chose into a `Path`."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from pced.paths.budget import Budget
 from pced.paths.metrics import Axis, Metric, weights
@@ -45,6 +46,28 @@ def assemble(
         links=tuple(ted.links[index] for span in spans for index in reversed(span)),
         domains=(ted.domain, *onward.domains) if ted.domain else onward.domains,
         optimal=onward.optimal,
+    )
+
+
+def join(first: Path, rest: Path | None) -> Path:
+    """`first`, and then `rest` from where it ends. It has the metrics that both have."""
+    if rest is None:
+        return first
+
+    def totals(one: Mapping[Metric, float], other: Mapping[Metric, float]) -> dict[Metric, float]:
+        return {
+            metric: metric.from_weight(metric.to_weight(one[metric]) + metric.to_weight(value))
+            for metric, value in other.items()
+            if metric in one
+        }
+
+    return replace(
+        first,
+        hops=first.hops + rest.hops,
+        metrics=totals(first.metrics, rest.metrics),
+        reverse_metrics=totals(first.reverse_metrics, rest.reverse_metrics),
+        domains=first.domains + rest.domains,
+        optimal=first.optimal and rest.optimal,
     )
 
 

@@ -29,6 +29,13 @@ class Budget:
             self.exhausted = True
             raise BudgetExhausted
 
+    def count(self, steps: int) -> None:
+        """For work that has limits of its own: it can be interrupted, but never runs out."""
+        self._limit += steps
+        self.spent += steps
+        if self._interrupt_after is not None and self.spent > self._interrupt_after:
+            raise Interrupted
+
     def grant(self, steps: int) -> None:
         """Allow this many steps from here on, for the quick search that follows a failed one."""
         self._limit = self.spent + steps

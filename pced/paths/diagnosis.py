@@ -13,6 +13,9 @@ from pced.paths.request import Affinity, PathRequest
 def diagnose(problem: Problem, budget: Budget) -> NoPath:
     """Each constraint that fails alone or, if none does, a smallest set that fails together."""
     present = _constraints(problem.request)
+    # The trials count hops, which a peer tells only when it is asked to.
+    onward = [replace(path, metrics={Metric.HOPS: 0, **path.metrics}) for path in problem.onward]
+    problem = replace(problem, onward=onward)
 
     def fails(kept: Set[Cause]) -> bool:
         if kept == set(present):

@@ -13,7 +13,7 @@ def distances(
     ted: Ted,
     origins: Mapping[str, float],
     weight: Sequence[float],
-    usable: Sequence[bool],
+    usable: Sequence[int],
     budget: Budget,
     *,
     towards: bool = False,

@@ -7,6 +7,7 @@ from pced.paths.diagnosis import diagnose
 from pced.paths.path import NoPath, Outcome, Path, Reason
 from pced.paths.problem import Problem
 from pced.paths.request import PathRequest
+from pced.paths.yardstick import Yardstick
 from pced.ted.snapshot import Ted
 
 # Enough for a greedy search and its lower bounds, on any number of axes.
@@ -15,11 +16,24 @@ _GREEDY_STEPS_PER_LINK = 64
 
 def find_path(ted: Ted, request: PathRequest, budget: Budget | None = None) -> Outcome:
     """The optimal path between two end points of one TED."""
-    problem = pose(ted, request)
-    if isinstance(problem, NoPath):
-        return problem
-    paths = find_paths(problem, budget or Budget())
+    paths = find_several(ted, request, budget)
     return paths if isinstance(paths, NoPath) else paths[0]
+
+
+def find_several(
+    ted: Ted, request: PathRequest, budget: Budget | None = None
+) -> list[Path] | NoPath:
+    """Up to `request.count` non-dominated paths, the best first."""
+    problem = pose(ted, request)
+    return problem if isinstance(problem, NoPath) else find_wanted(problem, budget or Budget())
+
+
+def find_wanted(problem: Problem, budget: Budget) -> list[Path] | NoPath:
+    if not problem.request.needs_every_path:
+        return find_paths(problem, budget)
+    paths = find_paths(replace(problem, whole_tree=True), budget)
+    yardstick = Yardstick(problem.request)
+    return paths if isinstance(paths, NoPath) else yardstick.choose(paths, yardstick.cost_of)
 
 
 def pose(ted: Ted, request: PathRequest) -> Problem | NoPath:

@@ -1,7 +1,7 @@
 """The lower bounds that lead the kernel and let it drop hopeless paths early."""
 
 import math
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from functools import cache
 
 from pced.paths.budget import Budget
@@ -11,6 +11,8 @@ from pced.paths.kernel import Cost
 from pced.paths.metrics import Axis, Metric, weights
 from pced.paths.moves import Place
 from pced.ted.snapshot import Ted
+
+_CACHED_DISTANCES = 500_000
 
 
 def lower_bounds(
@@ -24,9 +26,11 @@ def lower_bounds(
 ) -> Callable[[Place], Cost | None]:
     """On each axis alone, the least that it costs from a start to a place, past the waypoints."""
 
+    mask = bytes(usable)
+
     def by_leg(axis: Axis) -> list[dict[str, float]]:
         weight = weights(ted, axis)
-        tables = [distances(ted, dict.fromkeys(starts, 0), weight, usable, budget)]
+        tables = [_from_starts(ted, starts, axis, mask, budget)]
         for stop in itinerary.stops:
             reached = {node: tables[-1][node] for node in stop.nodes if node in tables[-1]}
             tables.append(distances(ted, reached, weight, usable, budget))
@@ -51,3 +55,17 @@ def lower_bounds(
         return tuple(map(least, axes))
 
     return floor
+
+
+def _from_starts(
+    ted: Ted, starts: Collection[str], axis: Axis, usable: bytes, budget: Budget
+) -> dict[str, float]:
+    known: dict[Hashable, dict[str, float]] = ted.derived("floors", dict)
+    key = frozenset(starts), axis, usable
+    if (table := known.get(key)) is None:
+        origins = dict.fromkeys(starts, 0)
+        table = distances(ted, origins, weights(ted, axis), usable, budget)
+        if len(known) * len(ted.nodes) > _CACHED_DISTANCES:
+            known.clear()
+        known[key] = table
+    return table

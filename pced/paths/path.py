@@ -80,6 +80,7 @@ class Reason(StrEnum):
     UNAVAILABLE = "unavailable"
     UNKNOWN_KEY = "unknown_key"
     CONFIDENTIAL = "confidential"
+    TTL = "ttl"
 
 
 _WORDS = {
@@ -100,6 +101,7 @@ _WORDS = {
     Reason.UNAVAILABLE: "the PCE cannot serve the request now",
     Reason.UNKNOWN_KEY: "the path key is unknown, expired or meant for another router",
     Reason.CONFIDENTIAL: "a confidential domain does not give out its SIDs",
+    Reason.TTL: "the route crosses more domains than interdomain.ttl allows",
 }
 
 Cause: TypeAlias = Reason | Metric  # a metric stands for the request's bound on it

@@ -1,6 +1,5 @@
 """One request in one TED, put as a search for the kernel."""
 
-import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -12,11 +11,11 @@ from pced.paths.budget import Budget
 from pced.paths.constraints import usable_links
 from pced.paths.floors import lower_bounds
 from pced.paths.itinerary import Itinerary
-from pced.paths.kernel import Cost, Label
-from pced.paths.metrics import Axis, Metric
+from pced.paths.kernel import Label
 from pced.paths.moves import LinkMoves, Move, Place, SegmentMoves
 from pced.paths.path import Path
 from pced.paths.request import PathRequest
+from pced.paths.yardstick import Yardstick
 from pced.ted.model import Link
 from pced.ted.snapshot import Ted
 
@@ -49,7 +48,8 @@ class Problem:
             usable[index] = False
             if request.bidirectional and (back := ted.reverse[index]) is not None:
                 usable[back] = False
-        axes, limits = _axes(request)
+        yardstick = Yardstick(request)
+        axes, limits = yardstick.axes, yardstick.limits
         itinerary = Itinerary(ted, request, usable, self.starts, budget)
         moves = SegmentMoves if request.segment_routing else LinkMoves
         # Every SR label that settles costs a shortest-path tree, so there it pays to aim at one
@@ -59,7 +59,7 @@ class Problem:
         floors = [lower_bounds(ted, aim, axes, limits, itinerary, usable, budget) for aim in aims]
         once: dict[str, int] = {}
         while True:
-            seeds = [_seed(path, axes, itinerary, once) for path in self.onward]
+            seeds = [_seed(path, yardstick, itinerary, once) for path in self.onward]
             onward_of = {id(seed): path for seed, path in zip(seeds, self.onward, strict=True)}
             arcs = moves(ted, axes, itinerary, once, budget)
             paths: list[Path] = []
@@ -100,26 +100,8 @@ class Problem:
         return {node for node, times in visits.items() if times > 1}
 
 
-def _axes(request: PathRequest) -> tuple[list[Axis], Cost]:
-    """The objective, then the bounded axes, then one to break ties; and the limits."""
-    bounds = {Axis(request.objective): math.inf}
-    if request.segment_routing:
-        bounds[Axis(Metric.LABELS)] = math.inf
-    for metric, bound in request.bounds.items():
-        if metric is not Metric.LABELS or request.segment_routing:
-            bounds[Axis(metric)] = metric.to_limit(bound)
-        if request.bidirectional and metric not in (Metric.HOPS, Metric.LABELS):
-            bounds[Axis(metric, reverse=True)] = metric.to_limit(bound)
-    tie = Axis(Metric.TE if request.segment_routing else Metric.HOPS)
-    return [*bounds, tie], (*bounds.values(), math.inf)
-
-
 def _seed(
-    path: Path, axes: Sequence[Axis], itinerary: Itinerary, once: dict[str, int]
+    path: Path, yardstick: Yardstick, itinerary: Itinerary, once: dict[str, int]
 ) -> Label[Place, Move]:
-    cost = tuple(
-        metric.to_weight((path.reverse_metrics if reverse else path.metrics).get(metric, 0))
-        for metric, reverse in axes
-    )
     taken = sum(once.get(node, 0) for node in {path.start, *path.crosses})
-    return Label((path.start, itinerary.leg_at_end(path.start)), cost, taken)
+    return Label((path.start, itinerary.leg_at_end(path.start)), yardstick.cost_of(path), taken)

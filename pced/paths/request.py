@@ -10,6 +10,8 @@ from pced.paths.metrics import Metric
 from pced.paths.path import Hop, Interface, PathKey
 from pced.ted.model import Domain, Link
 
+MAX_PATHS = 255  # that one request can ask for
+
 
 @dataclass(frozen=True, slots=True)
 class Affinity:
@@ -84,6 +86,13 @@ class PathRequest:
     # For a reoptimisation: the LSP may reuse what it holds.
     existing_route: tuple[Hop, ...] = ()
     existing_bandwidth: float = 0
+    count: int = 1  # up to this many paths, none of which dominates another
+    nonlinear: bool = False  # minimise the largest ratio of a metric to its bound first
+
+    @property
+    def needs_every_path(self) -> bool:
+        """Whether the cheapest path may not be all that is wanted."""
+        return self.count > 1 or self.nonlinear
 
     def all_exclusions(self) -> Iterator[Exclusion]:
         yield from self.exclusions

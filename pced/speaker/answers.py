@@ -7,16 +7,19 @@ from typing import Protocol
 import pcep
 from pced.interdomain import pce
 from pced.interdomain.context import Context
+from pced.interdomain.settings import Strategy
 from pced.paths.metrics import Metric
 from pced.paths.path import NoPath, Outcome, Path, PathKey, Reason
 from pced.paths.request import Diversity, PathRequest, SyncGroup
 from pced.speaker import replies, routes
+from pced.speaker.findings import with_steps
 from pced.speaker.flooding import Flooding
 from pced.speaker.gate import Gate
 from pced.speaker.notes import hop_notes
 from pced.speaker.refusal import Refusal
-from pced.speaker.requests import OBJECTIVES, read_request
+from pced.speaker.requests import OBJECTIVES, read_options, read_request
 from pced.speaker.synchroniser import Batch
+from pced.speaker.trees import is_tree
 from pced.ted.model import Domain
 
 # While the peers are still coming up, these may mean no more than that.
@@ -86,15 +89,39 @@ async def answer(batch: Batch, client: Client, service: Service) -> list[Answer]
         except Refusal as refusal:
             raise MemberRefused(wire.rp.request_id, refusal) from None
     while True:
+        context = _as_asked(service.context(), batch.requests[0], client)
         outcomes = await _compute(batch, requests, client, context)
-        early = any(isinstance(o, NoPath) and o.causes & _WORTH_WAITING for o in outcomes)
+        early = any(map(_is_worth_waiting, outcomes))
         if not (early and await service.flooding.wait_for_better(context.map)):
             break
-        context = service.context()
-    return [
+    answers = [
         _written(wire, request, outcome, client, service)
         for wire, request, outcome in zip(batch.requests, requests, outcomes, strict=True)
     ]
+    if context.trace is not None:
+        answers[0] = replace(answers[0], response=with_steps(answers[0].response, context.trace))
+    return answers
+
+
+def _as_asked(context: Context, wire: pcep.Request, client: Client) -> Context:
+    settings, options = context.settings, read_options(wire)
+    if client.domain is not None:  # another PCE's path must not lead back to it
+        return replace(context, settings=replace(settings, strategy=Strategy.BRPC))
+    if not (options.strategy or options.granularity or options.explain):
+        return context
+    settings = replace(
+        settings,
+        strategy=options.strategy or settings.strategy,
+        granularity=options.granularity or settings.granularity,
+    )
+    explains = options.explain and client.wants_details
+    return replace(context, settings=settings, trace=[] if explains else None)
+
+
+def _is_worth_waiting(outcome: list[Path] | Outcome) -> bool:
+    if isinstance(outcome, NoPath):
+        return bool(outcome.causes & _WORTH_WAITING)
+    return not (outcome if isinstance(outcome, Path) else outcome[0]).optimal
 
 
 async def _compute(
@@ -106,6 +133,8 @@ async def _compute(
         pce.may_start_at(r.source, client.domain, context) for r in requests
     ):
         return [NoPath.because(Reason.UNKNOWN_SOURCE, domain=context.domain)] * len(requests)
+    if client.domain is None and not batch.groups:
+        return [await pce.compute_several(requests[0], context)]
     outcomes: Sequence[Outcome]
     if batch.groups:
         try:
@@ -123,6 +152,10 @@ def _read(wire: pcep.Request, batch: Batch, client: Client, service: Service) ->
     if wire.rp.vspt and client.domain is None:
         raise Refusal(
             pcep.ErrorCode.BRPC_NOT_SUPPORTED, "only a configured peer may ask for a tree"
+        )
+    if is_tree(wire):
+        raise Refusal(
+            pcep.ErrorCode.UNSUPPORTED_OBJECT_CLASS, "only a peer that offered to may explore"
         )
     if batch.groups and (wire.rp.vspt or wire.rp.path_key):
         raise Refusal(pcep.ErrorCode.UNSUPPORTED_PARAMETER, "a synchronised tree or key")
@@ -190,6 +223,5 @@ def _written(
     paths = [outcome] if isinstance(outcome, Path) else outcome
     details: list[pcep.Tlv] | None = [] if client.wants_details else None
     if client.wants_details and client.domain is None:
-        notes = hop_notes(paths[0], service.context(), service.flooding.pces)
-        details = [note.to_tlv() for note in notes]
+        details = [note.to_tlv() for note in hop_notes(paths, service.context())]
     return Answer(replies.write_paths(asked, request, paths, details), paths)

@@ -34,9 +34,13 @@ class Asker:
         self._abandoned: OrderedDict[int, None] = OrderedDict()
 
     async def ask(
-        self, requests: Sequence[pcep.Request], svec: pcep.Svec | None = None
+        self,
+        requests: Sequence[pcep.Request],
+        svec: pcep.Svec | None = None,
+        *,
+        cancels: bool = True,
     ) -> list[pcep.Response]:
-        """Raises Refusal or Unanswered. Cancelling the call cancels the requests at the PCE."""
+        """Raises Refusal or Unanswered. Cancelling the call `cancels` the requests at the PCE."""
         if not self._connection.is_up:
             raise Unanswered("the session is down")
         numbered = [replace(r, rp=replace(r.rp, request_id=self._next_id())) for r in requests]
@@ -54,7 +58,7 @@ class Asker:
             return responses
         finally:
             for id in ids:
-                self._abandon(id)
+                self._abandon(id, cancels)
 
     def on_reply(self, message: pcep.PCRep) -> None:
         for response in message.responses:
@@ -72,6 +76,8 @@ class Asker:
 
     def on_error(self, message: pcep.PCErr) -> None:
         for group in message.groups:
+            if group.errors[0].code == pcep.ErrorCode.UNKNOWN_REQUEST:
+                continue  # it is about a reply of ours, whose number is of the other end's series
             for rp in group.rps:
                 refusal = Refusal(group.errors[0].code, f"{self._connection.address} refused")
                 self._finish(rp.request_id, refusal)
@@ -99,13 +105,14 @@ class Asker:
         if (pending := self._pending.pop(id, None)) is not None:
             _resolve(pending, answer)
 
-    def _abandon(self, id: int) -> None:
+    def _abandon(self, id: int, cancels: bool = True) -> None:
         if self._pending.pop(id, None) is not None:
             self._abandoned[id] = None
             if len(self._abandoned) > _REMEMBERED:
                 self._abandoned.popitem(last=False)
-            cancel = pcep.NotificationCode.PCC_CANCELS_REQUESTS
-            self._connection.send(pcep.PCNtf.single(cancel, rp=pcep.Rp(id)))
+            if cancels:
+                cancel = pcep.NotificationCode.PCC_CANCELS_REQUESTS
+                self._connection.send(pcep.PCNtf.single(cancel, rp=pcep.Rp(id)))
 
     def _report_unknown(self, rp: pcep.Rp) -> None:
         self._connection.act(lambda session, now: session.report_unknown_request(rp, now))

@@ -1,6 +1,7 @@
 """The daemon's session with one router or peer: passes each message to the part that wants it."""
 
 import logging
+from dataclasses import replace
 from typing import Protocol
 
 import pcep
@@ -9,10 +10,12 @@ from pced.speaker import extensions
 from pced.speaker.answers import Client, Service
 from pced.speaker.asker import Asker
 from pced.speaker.connection import Connection
-from pced.speaker.extensions import Feature, Offer
+from pced.speaker.explorer import Explorer
+from pced.speaker.extensions import NOTICE_MESSAGE, Feature, Offer
 from pced.speaker.observer import Observer
 from pced.speaker.requests import SETUP_TYPES
-from pced.speaker.responder import Responder
+from pced.speaker.responder import Responder, cancelled_by
+from pced.speaker.trees import is_tree
 
 log = logging.getLogger(__name__)
 
@@ -37,6 +40,7 @@ class Conversation(Connection):
         self.up_since: float | None = None
         self.asker = Asker(self)
         self.responder: Responder | None = None
+        self.explorer: Explorer | None = None  # with a peer that offers it
         self._host = host
 
     def __str__(self) -> str:
@@ -61,6 +65,8 @@ class Conversation(Connection):
                 self.asker.on_closed(reason)
                 if self.responder is not None:
                     self.responder.on_closed()
+                if self.explorer is not None:
+                    self.explorer.on_closed()
                 self._host.ended(self, event)
 
     def _come_up(self, opened: pcep.OpenObject) -> None:
@@ -77,6 +83,8 @@ class Conversation(Connection):
             domain = self.peer.domain if self.peer else None
             client = Client(self.address, domain, opened, Feature.DETAILS in self.offer.features)
             self.responder = Responder(self, client, self._host, self._host.observer)
+            if domain and Feature.EXPLORATION in self.offer.features:
+                self.explorer = Explorer(self, self.asker, domain, self._host, self._host.observer)
             self._host.came_up(self)
 
     def _receive(self, message: pcep.Message) -> None:
@@ -84,33 +92,44 @@ class Conversation(Connection):
             return
         match message:
             case pcep.PCReq():
-                self.responder.on_request(message)
+                self.responder.on_request(self._without_trees(message))
             case pcep.PCRep():
                 self.asker.on_reply(message)
             case pcep.PCNtf():
                 self.responder.on_notification(message)
                 self.asker.on_notification(message)
+                if self.explorer is not None:
+                    self.explorer.cancel(cancelled_by(message))
             case pcep.PCErr():
                 log.info("%s reports %s", self, message.errors[0])
                 self.asker.on_error(message)
             case pcep.OpaqueMessage():  # the session delivers one only from a peer
-                self._receive_adverts(message)
+                self._receive_extension(message)
             case pcep.PCUpd() | pcep.PCInitiate():
                 self.send(pcep.PCErr.single(pcep.ErrorCode.CAPABILITY_NOT_SUPPORTED))
             case pcep.PCRpt():
                 pass  # no answer is owed, and without the U flag nothing is delegated
 
-    def _receive_adverts(self, message: pcep.OpaqueMessage) -> None:
+    def _without_trees(self, message: pcep.PCReq) -> pcep.PCReq:
+        if self.explorer is None or not any(map(is_tree, message.requests)):
+            return message
+        for tree in filter(is_tree, message.requests):
+            self.explorer.on_tree(tree)
+        return replace(message, requests=tuple(r for r in message.requests if not is_tree(r)))
+
+    def _receive_extension(self, message: pcep.OpaqueMessage) -> None:
         try:
-            adverts = extensions.read_adverts(message)
-            if Feature.REACHABILITY not in self.offer.features:
+            if message.type == NOTICE_MESSAGE and self.explorer is not None:
+                self.explorer.on_notices(message)
+            elif message.type != NOTICE_MESSAGE and Feature.REACHABILITY in self.offer.features:
+                for advert in extensions.read_adverts(message):
+                    self._host.flooding.receive(advert, self)
+            else:
                 raise ValueError("its Open did not offer the extension")
         except ValueError as error:
-            log.warning("%s sent an unusable advertisement: %s", self, error)
+            kind = "notice" if message.type == NOTICE_MESSAGE else "advertisement"
+            log.warning("%s sent an unusable %s: %s", self, kind, error)
             self.send(pcep.PCErr.single(pcep.ErrorCode.MALFORMED_OBJECT))
-            return
-        for advert in adverts:
-            self._host.flooding.receive(advert, self)
 
 
 def _setup_type_fault(opened: pcep.OpenObject) -> int | None:

@@ -5,6 +5,7 @@ import logging
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 
+import pcep
 from pced.interdomain.domain_map import DomainMap, Summary
 from pced.interdomain.reachability import Advert, Reachability, Verdict
 from pced.speaker.connection import Connection
@@ -43,7 +44,7 @@ class Flooding:
         if self._map is None:
             flooded = (advert.summary for advert in self.adverts())
             others = (summary for summary in flooded if summary != self._summary)
-            self._map = DomainMap([self._summary, *others, *self._configured])
+            self._map = DomainMap([self._summary, *others, *self._configured], self.pces)
         return self._map
 
     @property
@@ -74,6 +75,11 @@ class Flooding:
             connection.send(advert_message(advert))
 
     def receive(self, advert: Advert, sender: Connection) -> None:
+        """Raises ValueError for one that could not be passed on."""
+        try:
+            pcep.encode(advert_message(advert))
+        except pcep.EncodeError as error:
+            raise ValueError(str(error)) from None
         now = self._loop.time()
         before = self._table.copy_of(advert, now)
         match self._table.receive(advert, now):
@@ -98,7 +104,7 @@ class Flooding:
         """
         if self._loop.time() >= self._hold_until:
             return False
-        if used is self.map and not used.is_complete:
+        if used is self.map and not (used.is_complete and used.is_connected):
             with suppress(TimeoutError):
                 async with asyncio.timeout_at(self._hold_until):
                     await self._changed.wait()

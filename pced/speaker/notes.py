@@ -1,24 +1,27 @@
 """Puts names and domains to the hops of a path, for a PCC that shows them to a person."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import islice
 
 from pced.interdomain.context import Context
 from pced.interdomain.sequence import domains_of
 from pced.paths.path import AddressHop, Hop, LabelHop, Path, PathKey
 from pced.speaker.extensions import HopNote
-from pced.ted.model import Domain
 
 _MAX_NOTES = 255
 
 
-def hop_notes(path: Path, context: Context, pces: Mapping[str, Domain]) -> list[HopNote]:
-    """`pces` are the domains of the PCE-IDs that may stand in path keys."""
+def hop_notes(paths: Sequence[Path], context: Context) -> list[HopNote]:
+    notes = (replace(n, path=at) for at, path in enumerate(paths) for n in _notes(path, context))
+    return list(islice(notes, _MAX_NOTES))
 
+
+def _notes(path: Path, context: Context) -> list[HopNote]:
     def note(position: int, hop: Hop) -> HopNote:
         match hop:
             case PathKey(pce_id):
-                return HopNote(position, domain=pces.get(pce_id))
+                return HopNote(position, domain=context.map.pces.get(pce_id))
             case AddressHop(address) | LabelHop(_, str(address)):
                 router = context.ted.owner(address)
                 domains = [d for d in domains_of(address, context) if d in path.domains]

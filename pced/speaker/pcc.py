@@ -7,12 +7,15 @@ from contextlib import asynccontextmanager
 from dataclasses import dataclass
 
 import pcep
+from pced.interdomain.trace import Step
 from pced.paths.path import NoPath, Outcome, PathKey
 from pced.paths.request import Diversity, PathRequest
 from pced.speaker import extensions
 from pced.speaker.asker import Asker, Unanswered
 from pced.speaker.connection import Connection
 from pced.speaker.extensions import Feature, HopNote, Offer, TlvType
+from pced.speaker.extensions import Options as Options
+from pced.speaker.findings import steps_in
 from pced.speaker.replies import read_response
 from pced.speaker.requests import SETUP_TYPES, write_request
 
@@ -23,6 +26,7 @@ _RETRY = 0.1
 class Reply:
     outcome: Outcome
     notes: tuple[HopNote, ...] = ()  # from a pced; another PCE sends none
+    steps: tuple[Step, ...] = ()  # if they were asked for
 
 
 class Pcc(Connection):
@@ -34,8 +38,15 @@ class Pcc(Connection):
         self._opened: asyncio.Future[pcep.SessionUp | pcep.SessionClosed]
         self._opened = self._loop.create_future()
 
-    async def request(self, request: PathRequest) -> Reply:
-        (response,) = await self.asker.ask([write_request(request)])
+    async def request(self, request: PathRequest, options: Options | None = None) -> Reply:
+        return (await self.request_several(request, options))[0]
+
+    async def request_several(
+        self, request: PathRequest, options: Options | None = None
+    ) -> list[Reply]:
+        """One reply for each of up to `request.count` paths, or one with the NO-PATH."""
+        wire = write_request(request, options=options or Options())
+        (response,) = await self.asker.ask([wire])
         return _read(response, request.source)
 
     async def request_together(
@@ -49,7 +60,7 @@ class Pcc(Connection):
             must_process=True,
         )
         responses = await self.asker.ask([write_request(request) for request in requests], svec)
-        return list(map(_read, responses, (request.source for request in requests)))
+        return [_read(its, r.source)[0] for its, r in zip(responses, requests, strict=True)]
 
     async def expand(self, key: PathKey) -> Reply:
         """The PCE answers only if this session comes from the key's entry router."""
@@ -57,7 +68,7 @@ class Pcc(Connection):
         (response,) = await self.asker.ask(
             [pcep.Request(pcep.Rp(0, path_key=True), path_key=hidden)]
         )
-        return _read(response, self.local_address)
+        return _read(response, self.local_address)[0]
 
     def on_connected(self) -> None:
         setup = pcep.PathSetupTypeCapability(
@@ -106,10 +117,15 @@ async def connect(
         await asyncio.sleep(_RETRY * random.uniform(0.2, 1))
 
 
-def _read(response: pcep.Response, start: str) -> Reply:
+def _read(response: pcep.Response, start: str) -> list[Reply]:
     try:
-        paths = read_response(response, start)
-        notes = map(HopNote.from_bytes, extensions.values(response.rp.tlvs, TlvType.HOP_NOTE))
-        return Reply(paths if isinstance(paths, NoPath) else paths[0], tuple(notes))
+        paths, steps = read_response(response, start), tuple(steps_in(response))
+        notes = list(map(HopNote.from_bytes, extensions.values(response.rp.tlvs, TlvType.HOP_NOTE)))
+        if isinstance(paths, NoPath):
+            return [Reply(paths, steps=steps)]
+        return [
+            Reply(path, tuple(note for note in notes if note.path == place), steps)
+            for place, path in enumerate(paths)
+        ]
     except ValueError as error:
         raise Unanswered(f"an unusable reply: {error}") from None

@@ -2,18 +2,19 @@
 
 import asyncio
 import logging
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 import pcep
-from pced.paths.path import LabelHop, NoPath, Path, Reason
+from pced.interdomain.explore.messages import Channel
+from pced.paths.path import NoPath, Path, Reason
 from pced.paths.request import PathRequest
 from pced.speaker.asker import Unanswered
 from pced.speaker.conversation import Conversation
 from pced.speaker.observer import Observer
 from pced.speaker.peer_link import PeerLink
 from pced.speaker.refusal import Refusal
-from pced.speaker.replies import read_response
+from pced.speaker.replies import check_branches, read_response
 from pced.speaker.requests import write_request
 from pced.ted.model import Domain
 
@@ -48,6 +49,13 @@ class SessionPeers:
             return answer
         return NoPath.because(Reason.CHAIN_BROKEN, domain=domain)
 
+    def channel(self, domain: Domain, prefer: Collection[str]) -> Channel | None:
+        links = [link for link in self._links if link.peer.domain.overlaps(domain)]
+        # A PCE that the tree has passed before knows what its own keys hide.
+        links.sort(key=lambda link: link.peer.address.host not in prefer)
+        explorers = (c.explorer for link in links if (c := link.conversation) and link.peer.explore)
+        return next((explorer for explorer in explorers if explorer is not None), None)
+
     async def _ask(
         self, conversation: Conversation, domain: Domain, request: PathRequest
     ) -> list[Path] | NoPath:
@@ -63,9 +71,5 @@ class SessionPeers:
         answer = read_response(response, start=None)
         if isinstance(answer, NoPath):
             return replace(answer, domain=answer.domain or domain)
-        for branch in answer:
-            if not {request.objective, *request.bounds} <= branch.metrics.keys():
-                raise ValueError("a branch lacks a metric that was asked for")
-            if any(isinstance(hop, LabelHop) != request.segment_routing for hop in branch.hops):
-                raise ValueError("a branch is for another path setup type")
+        check_branches(answer, request)
         return [b if b.domains else replace(b, domains=(domain, *beyond)) for b in answer]

@@ -3,13 +3,15 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import cycle
 
 import pcep
 from pced.paths.metrics import Metric
-from pced.paths.path import AddressHop, Cause, Interface, NoPath, Path, Reason
+from pced.paths.path import AddressHop, Cause, Interface, LabelHop, NoPath, Path, Reason
 from pced.paths.request import PathRequest
 from pced.speaker import extensions, routes
-from pced.speaker.extensions import METRIC_TYPES, METRICS, ObjectClass, TlvType
+from pced.speaker.extensions import NONLINEAR_LENGTH, ObjectClass, TlvType
+from pced.speaker.layouts import METRIC_TYPES, METRICS
 
 _VECTOR_BITS = {
     Reason.UNAVAILABLE: "pce_unavailable",
@@ -31,7 +33,9 @@ def write_paths(
     """`details` is None towards a speaker that has not offered to read any."""
     tlvs: list[pcep.Tlv] = []
     if details is not None:
-        tlvs += [extensions.domains_tlv(paths[0].domains), *details]
+        alike = all(path.domains == paths[0].domains for path in paths)
+        tlvs += [extensions.domains_tlv(path.domains) for path in paths[: 1 if alike else None]]
+        tlvs += details
         named = dict.fromkeys((path.start, *path.aliases) for path in paths if path.aliases)
         tlvs += [extensions.addresses_tlv(TlvType.ALIASES, names) for names in named]
         if not all(path.optimal for path in paths):
@@ -41,11 +45,11 @@ def write_paths(
         wanted.update(request.bounds)
     objective = None
     if request and asked.rp.supply_of:
-        by_loss = request.objective is Metric.LOSS
         codes = pcep.ObjectiveCode
-        objective = pcep.ObjectiveFunction(
-            codes.MINIMUM_LOSS_PATH if by_loss else codes.MINIMUM_COST_PATH
+        code = (
+            codes.MINIMUM_LOSS_PATH if request.objective is Metric.LOSS else codes.MINIMUM_COST_PATH
         )
+        objective = pcep.ObjectiveFunction(NONLINEAR_LENGTH if request.nonlinear else code)
 
     def written(path: Path) -> pcep.Path:
         hops = list(map(routes.write_hop, path.hops))
@@ -98,12 +102,12 @@ def read_response(response: pcep.Response, start: str | None) -> list[Path] | No
     if response.no_path is not None or not response.paths:
         return _read_no_path(response)
     tlvs = response.rp.tlvs
-    domains = next(map(extensions.read_domains, extensions.values(tlvs, TlvType.DOMAINS)), ())
+    sequences = list(map(extensions.read_domains, extensions.values(tlvs, TlvType.DOMAINS))) or [()]
     optimal = not extensions.values(tlvs, TlvType.NOT_OPTIMAL)
     named = map(extensions.read_addresses, extensions.values(tlvs, TlvType.ALIASES))
     aliases = {names[0]: names[1:] for names in named if names}
     paths = []
-    for path in response.paths:
+    for path, domains in zip(response.paths, cycle(sequences)):
         subobjects = path.ero.subobjects
         hops = tuple(filter(None, map(routes.read_hop, subobjects[start is None :])))
         if len(hops) != len(subobjects) - (start is None):
@@ -116,6 +120,14 @@ def read_response(response: pcep.Response, start: str | None) -> list[Path] | No
         read = Path(first, hops, metrics, reverse, domains=domains, optimal=optimal)
         paths.append(replace(read, aliases=aliases.get(first, ())))
     return paths
+
+
+def check_branches(branches: Iterable[Path], request: PathRequest) -> None:
+    for branch in branches:
+        if not {request.objective, *request.bounds} <= branch.metrics.keys():
+            raise ValueError("a branch lacks a metric that was asked for")
+        if any(isinstance(hop, LabelHop) != request.segment_routing for hop in branch.hops):
+            raise ValueError("a branch is for another path setup type")
 
 
 def _echo(rp: pcep.Rp, more: Iterable[pcep.Tlv] = ()) -> pcep.Rp:

@@ -7,7 +7,8 @@ import pcep
 from pced.paths.metrics import Metric
 from pced.paths.request import Affinity, PathRequest
 from pced.speaker import routes
-from pced.speaker.extensions import METRIC_TYPES, METRICS
+from pced.speaker.extensions import NONLINEAR_LENGTH, Options, TlvType, values
+from pced.speaker.layouts import METRIC_TYPES, METRICS
 from pced.speaker.refusal import Refusal
 from pced.ted.model import PRIORITIES
 
@@ -17,6 +18,8 @@ OBJECTIVES = (
     pcep.ObjectiveCode.MINIMUM_LOSS_PATH,
 )
 SETUP_TYPES = (pcep.SetupType.RSVP_TE, pcep.SetupType.SR)
+_NO_OPTIONS = Options()
+_BY_NONLINEAR_LENGTH = pcep.ObjectiveFunction(NONLINEAR_LENGTH, must_process=True)
 _ENFORCE_PROTECTION = 0x02  # without it, the L flag is a wish (RFC 9488)
 
 
@@ -47,6 +50,8 @@ def read_request(wire: pcep.Request, asn: int) -> PathRequest:
         exclusions=routes.read_exclusions(wire.xro.subobjects, asn) if wire.xro else (),
         bidirectional=wire.rp.bidirectional,
         segment_routing=segment_routing,
+        count=read_options(wire).count,
+        nonlinear=bool(wire.of and wire.of.code == NONLINEAR_LENGTH),
     )
     if wire.rro and (wire.rp.reoptimization or (wire.xro and wire.xro.fail)):
         request = replace(
@@ -57,11 +62,26 @@ def read_request(wire: pcep.Request, asn: int) -> PathRequest:
     return routes.with_iro(request, wire.iro, asn) if wire.iro else request
 
 
+def read_options(wire: pcep.Request) -> Options:
+    try:
+        return next(map(Options.from_bytes, values(wire.rp.tlvs, TlvType.OPTIONS)), _NO_OPTIONS)
+    except ValueError as error:
+        raise Refusal(pcep.ErrorCode.UNSUPPORTED_PARAMETER, str(error)) from None
+
+
 def write_request(
-    request: PathRequest, *, tree: bool = False, asn: int | None = None
+    request: PathRequest,
+    *,
+    tree: bool = False,
+    asn: int | None = None,
+    options: Options = _NO_OPTIONS,
 ) -> pcep.Request:
     """For the PCE of AS `asn`, with a Request-ID that the sender has yet to fill in."""
-    setup = (pcep.PathSetupType(pcep.SetupType.SR),) if request.segment_routing else ()
+    tlvs: tuple[pcep.Tlv, ...] = ()
+    if request.segment_routing:
+        tlvs += (pcep.PathSetupType(pcep.SetupType.SR),)
+    if (options := replace(options, count=request.count)) != _NO_OPTIONS:
+        tlvs += (options.to_tlv(),)
     held = request.existing_bandwidth
     iro = tuple(routes.write_iro(request, asn))
     xro = tuple(routes.write_exclusions(request.exclusions, asn))
@@ -73,9 +93,10 @@ def write_request(
     )
     return pcep.Request(
         pcep.Rp(
-            0, vspt=tree, bidirectional=request.bidirectional, reoptimization=held > 0, tlvs=setup
+            0, vspt=tree, bidirectional=request.bidirectional, reoptimization=held > 0, tlvs=tlvs
         ),
         pcep.EndPoints(request.source, request.destination),
+        of=_BY_NONLINEAR_LENGTH if request.nonlinear else None,
         lspa=lspa if request.affinity or lspa.setup_priority or lspa.holding_priority else None,
         bandwidth=(
             pcep.Bandwidth(request.bandwidth / 8, must_process=True)
@@ -107,7 +128,7 @@ def _refuse_the_unsupported(wire: pcep.Request) -> None:
         raise Refusal(code.UNSUPPORTED_SETUP_TYPE, f"path setup type {wire.rp.setup_type}")
     if wire.rp.fragmented:
         raise Refusal(code.FRAGMENTED_REQUEST_FAILURE, "a fragmented request")
-    if wire.of and wire.of.must_process and wire.of.code not in OBJECTIVES:
+    if wire.of and wire.of.must_process and wire.of.code not in (*OBJECTIVES, NONLINEAR_LENGTH):
         raise Refusal(code.UNSUPPORTED_PARAMETER, f"objective function {wire.of.code}")
     if wire.lspa and wire.lspa.must_process and wire.lspa.other_flags & _ENFORCE_PROTECTION:
         raise Refusal(code.UNSUPPORTED_PARAMETER, "enforced local protection")

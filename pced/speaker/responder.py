@@ -3,6 +3,7 @@
 import asyncio
 import logging
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import pcep
 from pced.paths.path import NoPath, Reason
@@ -51,12 +52,9 @@ class Responder:
         asyncio.get_running_loop().call_soon(self._rejected.clear)
 
     def on_notification(self, message: pcep.PCNtf) -> None:
-        cancels = pcep.NotificationCode.PCC_CANCELS_REQUESTS
-        for group in message.groups:
-            if any(notification.code == cancels for notification in group.notifications):
-                ids = [rp.request_id for rp in group.rps]
-                self._synchroniser.reject(ids)
-                self._cancel(ids)
+        ids = cancelled_by(message)
+        self._synchroniser.reject(ids)
+        self._cancel(ids)
 
     def on_closed(self) -> None:
         self._synchroniser.close()
@@ -117,7 +115,7 @@ class Responder:
         if not self._is_wanted(wire):
             return
         # One response in each message: FRR aborts on more.
-        for message in pcep.fragment_response(answer.response):
+        for message in _messages(answer.response):
             self._connection.send(message)
         result: Result = "no_path"
         if not isinstance(answer.outcome, NoPath):
@@ -158,6 +156,26 @@ class Responder:
         ends = wire.end_points
         about = f"{ends.source} to {ends.destination}" if ends else "a path key"
         return f"request {wire.rp.request_id} from {self._client.address} ({about})"
+
+
+def cancelled_by(message: pcep.PCNtf) -> list[int]:
+    cancels = pcep.NotificationCode.PCC_CANCELS_REQUESTS
+    return [
+        rp.request_id
+        for group in message.groups
+        if any(notification.code == cancels for notification in group.notifications)
+        for rp in group.rps
+    ]
+
+
+def _messages(response: pcep.Response) -> list[pcep.PCRep]:
+    try:
+        return pcep.fragment_response(response)
+    except pcep.MessageTooLargeError:  # what it repeats of the request leaves no room
+        own = (tlv for tlv in response.rp.tlvs if not isinstance(tlv, pcep.PathSetupType))
+        rp = replace(response.rp, tlvs=(*_bare(response.rp).tlvs, *own))
+        lsp = response.lsp and replace(response.lsp, tlvs=())
+        return pcep.fragment_response(replace(response, rp=rp, lsp=lsp, iro=None, xro=None))
 
 
 def _bare(rp: pcep.Rp) -> pcep.Rp:

@@ -12,11 +12,18 @@ import pcep
 from pced.config import EVERY_ADDRESS, Config
 from pced.interdomain.context import Context, Runner
 from pced.interdomain.domain_map import Summary
+from pced.interdomain.explore.registry import Explorations
 from pced.interdomain.keys import PathKeys
 from pced.interdomain.summary import advertised_prefixes, reachable_neighbours
 from pced.speaker.connection import LINGER
 from pced.speaker.conversation import Conversation
-from pced.speaker.extensions import REACHABILITY_MESSAGE, Feature, Offer, message_name
+from pced.speaker.extensions import (
+    NOTICE_MESSAGE,
+    REACHABILITY_MESSAGE,
+    Feature,
+    Offer,
+    message_name,
+)
 from pced.speaker.flooding import Flooding
 from pced.speaker.gate import Gate
 from pced.speaker.observer import Observer
@@ -27,6 +34,7 @@ from pced.speaker.roster import Roster
 from pced.ted.snapshot import Ted
 
 _BACKLOG = 1024
+_PEERS_MESSAGES = REACHABILITY_MESSAGE, NOTICE_MESSAGE
 
 log = logging.getLogger(__name__)
 
@@ -43,9 +51,11 @@ class Speaker:
         clock = asyncio.get_running_loop().time
         self.keys = PathKeys(pce_id, config.interdomain.key_lifetime, clock)
         self.flooding = Flooding(config.domain, pce_id, config.interdomain.hold, self._flooded_to)
+        self.explorations = Explorations(observer.tpwt_ran_out)
         self._run = run
         self._session_ids = count()
         self._server: asyncio.Server | None = None
+        self._stopped = False
 
     @property
     def max_labels(self) -> int:
@@ -92,6 +102,7 @@ class Speaker:
         self._advertise()
 
     async def stop(self) -> None:
+        self._stopped = True
         if self._server is not None:
             self._server.close()
         while self.links:
@@ -100,6 +111,7 @@ class Speaker:
         for conversation in conversations:
             conversation.close()
         self.flooding.close()
+        self.explorations.close()
         await asyncio.wait_for(
             asyncio.gather(*(c.closed.wait() for c in conversations)), 2 * LINGER
         )
@@ -107,11 +119,22 @@ class Speaker:
     def context(self) -> Context:
         config = self.config
         peers = SessionPeers(self.links.values(), config.interdomain.timeout, self.observer)
-        confidential = config.interdomain.confidential
-        domains = self.flooding.map
-        return Context(config.domain, self.ted, domains, self.keys, confidential, peers, self._run)
+        return Context(
+            config.domain,
+            self.ted,
+            self.flooding.map,
+            self.keys,
+            config.interdomain.confidential,
+            peers,
+            self._run,
+            self.explorations,
+            config.interdomain.settings,
+        )
 
     def connected(self, conversation: Conversation) -> None:
+        if self._stopped:  # accepted just before the listener closed
+            conversation.abort()
+            return
         link = self.links.get(conversation.address)
         conversation.peer = link.peer if link else None
         if link is None and (conversation.dialled or not self._allows(conversation.address)):
@@ -164,10 +187,10 @@ class Speaker:
             pcep.ObjectiveList(OBJECTIVES),
         ]
         if for_peer:
-            tlvs.append(Offer(Feature.DETAILS | Feature.REACHABILITY, self.config.domain).to_tlv())
+            tlvs.append(Offer(~Feature(0), self.config.domain).to_tlv())
         timers = int(self.config.pcep.keepalive), int(self.config.pcep.dead)
         opening = pcep.OpenObject(*timers, next(self._session_ids) % 256, tuple(tlvs))
-        policy = pcep.SessionPolicy(extra_message_types=[REACHABILITY_MESSAGE] if for_peer else [])
+        policy = pcep.SessionPolicy(extra_message_types=_PEERS_MESSAGES if for_peer else [])
         return pcep.Session(opening, policy, on_message=self._count)
 
     def _count(self, direction: str, kind: int) -> None:

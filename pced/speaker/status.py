@@ -54,7 +54,8 @@ def _session(conversation: Conversation) -> dict[str, Any]:
         "dead": theirs.dead_timer if theirs else None,
         "segment_routing": bool(theirs and theirs.sr_capability),
         "msd": theirs.msd if theirs else None,
-        "open_requests": len(conversation.responder or ()),
+        "open_requests": len(conversation.responder or ())
+        + (conversation.explorer.open_trees if conversation.explorer else 0),
         "sent": _by_name(session.sent),
         "received": _by_name(session.received),
     }

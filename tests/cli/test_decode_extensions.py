@@ -3,9 +3,10 @@ from ipaddress import IPv4Network
 import pcep
 from pced.interdomain.domain_map import Summary
 from pced.interdomain.reachability import Advert
+from pced.interdomain.settings import Strategy
 from pced.paths.path import NoPath, Reason
 from pced.speaker import extensions
-from pced.speaker.extensions import Feature, HopNote, Offer, TlvType
+from pced.speaker.extensions import Feature, HopNote, Offer, Options, TlvType
 from pced.ted.model import Domain
 from tests.support.command import pced
 
@@ -33,6 +34,7 @@ def test_every_tlv_is_spelled_out():
         extensions.addresses_tlv(TlvType.ALIASES, ["192.0.2.1", "192.0.2.2"]): (
             "Aliases router=192.0.2.1 addresses=192.0.2.2"
         ),
+        Options(Strategy.BRPC, count=3).to_tlv(): "Options strategy=brpc count=3",
     }
     only_in_adverts = {TlvType.PREFIXES, TlvType.NEIGHBOURS}
     assert {tlv.type for tlv in spelled} == set(TlvType) - only_in_adverts

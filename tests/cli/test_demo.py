@@ -37,9 +37,11 @@ def test_beside_another_demo_it_prints_what_the_readme_shows_and_leaves_nothing(
 def test_json_and_keep(demo):
     assert [each["domain"] for each in demo["daemons"]] == [f"AS6450{n}" for n in range(1, 5)]
     assert all(is_running(each["pid"]) for each in demo["daemons"])
-    assert [each["paths"][0]["metrics"] for each in demo["requests"]] == [
-        {"te": 50, "hops": 5, "delay": 25_000},
-        {"te": 70, "hops": 5, "delay": 18_000},
+    assert [[path["metrics"] for path in each["paths"]] for each in demo["requests"]] == [
+        [{"te": 50, "hops": 5, "delay": 25_000}],
+        [{"te": 70, "hops": 5, "delay": 18_000}],
+        [],  # BRPC fails where exploration succeeds
+        [{"te": 140, "hops": 7, "delay": 10_000}],
     ]
 
 

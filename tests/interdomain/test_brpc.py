@@ -241,7 +241,7 @@ async def test_label_stacks_cross_open_domains_within_the_msd(network):
     short = await Pces(network, confidential=False).compute(
         replace(request, bounds={Metric.LABELS: 5})
     )
-    assert (short.metrics[Metric.LABELS], short.metrics[Metric.TE]) == (5, 25)
+    assert (len(short.hops), short.metrics[Metric.TE]) == (5, 25)
     assert (await Pces(network).compute(request)).causes == {Reason.CONFIDENTIAL}
 
 

@@ -1,7 +1,7 @@
 """Networks of several domains, and the optimum along a sequence of them by brute force."""
 
 from ipaddress import IPv4Network
-from itertools import pairwise
+from itertools import combinations, groupby, pairwise
 
 from pced.ted.model import Domain
 from tests.support.brute_force import satisfies
@@ -73,3 +73,31 @@ def follow(network, source, addresses):
             links.append(link)
             node = link.target
     return links
+
+
+def random_mesh(rng, count, size=3):
+    """ASes on a random connected graph. Some are split inside, so that detours pay."""
+    network, domains = Builder(), [Domain(64501 + number) for number in range(count)]
+    for group, domain in enumerate(domains, 1):
+        nodes = [network.node(router(n + 1, group), domains=(domain,)) for n in range(size)]
+        add_random_mesh(network, rng, nodes[: rng.choice([size, size, size - 1])], extra=0)
+    borders = [(rng.choice(domains[:place]), d) for place, d in enumerate(domains[1:], 1)]
+    borders += [rng.sample(domains, 2) for _ in range(count // 2)]
+    for pair in borders:
+        for _ in range(rng.choice([1, 2, 2])):
+            add_random_link(network, rng, *(rng.choice(members(network, d)) for d in pair))
+    return network, domains
+
+
+def sequence_of(network, links):
+    """The domains that a path between ASes crosses."""
+    nodes = [links[0].source, *(link.target for link in links)]
+    return [domain for domain, _ in groupby(network.nodes[node].domains[0] for node in nodes)]
+
+
+def passes_the_loop_rule(sequence):
+    """From X, the next domain N is a loop when X stands before N in what X received."""
+    return not any(
+        (here, onward) in combinations(sequence[:place], 2)
+        for place, (here, onward) in enumerate(pairwise(sequence))
+    )

@@ -1,0 +1,219 @@
+"""Grafts a tree onto the TED, and grows it to the destination and to the next domains. Pure."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from operator import add, itemgetter
+from typing import NamedTuple
+
+from pced.interdomain.context import Context
+from pced.interdomain.domain_map import is_excluded
+from pced.interdomain.explore.loops import is_loop
+from pced.interdomain.explore.memory import Memory, Sent, is_within
+from pced.interdomain.explore.messages import Findings, Obstacle, Tree
+from pced.interdomain.handover import Handover, handovers
+from pced.interdomain.sequence import domains_of, excluded_domains
+from pced.interdomain.trace import Fate, Step
+from pced.paths.budget import Budget
+from pced.paths.diagnosis import diagnose
+from pced.paths.kernel import Cost
+from pced.paths.metrics import Metric
+from pced.paths.path import NoPath, Path, Reason
+from pced.paths.problem import Problem
+from pced.paths.request import PathRequest
+from pced.paths.segments import Segment, Segments
+from pced.paths.yardstick import Yardstick
+from pced.ted.model import Domain
+
+MAX_BRANCHES = 1024  # that one tree may give rise to, for each next domain
+_STEPS_PER_SHOOT = 4
+
+
+class Stock(NamedTuple):
+    """A white branch, as this PCE reads it."""
+
+    branch: int
+    node: str
+    cost: Cost
+    visited: frozenset[str]  # before that node
+
+
+class Shoot(NamedTuple):
+    """A branch with one more segment."""
+
+    cost: Cost
+    stock: Stock
+    segment: Segment
+    end: str
+
+
+class Outlet(NamedTuple):
+    domain: Domain
+    request: PathRequest
+    shoots: list[Shoot]
+
+
+@dataclass(slots=True)
+class Growth:
+    arrivals: list[Shoot] = field(default_factory=list)
+    outlets: list[Outlet] = field(default_factory=list)
+    sent: list[tuple[Hashable, Sent]] = field(default_factory=list)  # to add to the memory
+    findings: Findings = field(default_factory=Findings)
+
+
+class Graft:
+    """`request` is the tree's own, with what only this PCE knows put back."""
+
+    def __init__(
+        self,
+        tree: Tree,
+        request: PathRequest,
+        stocks: Sequence[Stock],
+        memory: Memory,
+        context: Context,
+        budget: Budget,
+    ) -> None:
+        self._tree = tree
+        self._request = request
+        self._stocks = stocks
+        self._starts = frozenset(stock.node for stock in stocks)
+        self._memory = memory
+        self._context = context
+        self._budget = budget
+        self._yardstick = Yardstick(request)
+        self._found = list(memory.found)
+        self._growth = Growth()
+        self._findings = self._growth.findings
+
+    def grow(self) -> Growth:
+        context, terms = self._context, self._tree.terms
+        destination = self._request.destination
+        if context.domain in domains_of(destination, context):
+            self._arrive(frozenset(context.ted.locate(destination)[1]))
+        excluded = excluded_domains(self._request)
+        distances = context.map.distances_to(terms.targets, excluded)
+        for domain in sorted(context.map.neighbours.get(context.domain, ()), key=str):
+            reach = [distances[d] for d in context.map.resolve(domain) if d in distances]
+            if is_excluded(domain, excluded):
+                self._findings.steps.append(Step(0, domain, Fate.EXCLUDED))
+            elif not reach and domain in context.map.neighbours:
+                self._findings.steps.append(Step(0, domain, Fate.DEAD_END))
+            else:
+                self._go_on_to(domain, min(reach, default=0))
+        return self._growth
+
+    def _arrive(self, ends: frozenset[str]) -> None:
+        if not ends:
+            self._stop(None, 0, NoPath.because(Reason.UNKNOWN_DESTINATION))
+        elif shoots := self._shoots(Handover(self._request, self._request, ends), None, 0):
+            simple = [shoot for shoot in shoots if self._is_simple(shoot)]
+            self._growth.arrivals = self._yardstick.choose(simple, itemgetter(0))
+            self._found += (shoot.cost for shoot in self._growth.arrivals)
+            fate = Fate.REACHED if simple else Fate.REPEATS
+            self._findings.steps.append(Step(0, None, fate, len(self._growth.arrivals or shoots)))
+
+    def _go_on_to(self, domain: Domain, distance: int) -> None:
+        context, tree, findings = self._context, self._tree, self._findings
+        exits = context.ted.exits_to(domain)
+        ways = handovers(context.ted, self._request, self._starts, exits)
+        if not ways:
+            self._stop(domain, distance + 1, NoPath.because(Reason.WAYPOINTS))
+        for way in ways:
+            shoots, sent = self._sift(self._shoots(way, domain, distance + 1), domain, way)
+            if not shoots:
+                continue
+            least = min(self._yardstick.length(shoot.cost) for shoot in shoots)
+            if is_loop(tree.d_path, context.domain, domain, tree.terms.granularity):
+                findings.barred = min(findings.barred, least)
+                findings.steps.append(Step(0, domain, Fate.LOOP, len(shoots)))
+            elif tree.ttl <= distance:
+                findings.give_up(least, Reason.TTL)
+                findings.steps.append(Step(0, domain, Fate.TTL, len(shoots)))
+            else:
+                self._growth.sent += sent
+                self._growth.outlets.append(Outlet(domain, way.onward, shoots))
+
+    def _shoots(self, way: Handover, domain: Domain | None, distance: int) -> list[Shoot]:
+        """Those within the bounds, the cheapest first. Without any, says why."""
+        ted, yardstick = self._context.ted, self._yardstick
+        segments = Segments(ted, way.here)
+        shoots = list(self._combine(segments, way.exits))
+        if not segments.exact:
+            least = min(yardstick.length(stock.cost) for stock in self._stocks)
+            self._findings.give_up(least, Reason.BUDGET)
+        if fitting := [shoot for shoot in shoots if yardstick.fits(shoot.cost)]:
+            return sorted(fitting, key=itemgetter(0))
+        if shoots:
+            broken = [yardstick.broken_by(shoot.cost) for shoot in shoots]
+            no_path = NoPath(frozenset(set.intersection(*broken) or set.union(*broken)))
+        else:
+            problem = Problem(ted, way.here, self._starts, list(map(Path, way.exits)))
+            exact = segments.exact
+            no_path = diagnose(problem, self._budget) if exact else NoPath.because(Reason.BUDGET)
+        self._stop(domain, distance, no_path)
+        return []
+
+    def _combine(self, segments: Segments, ends: frozenset[str]) -> Iterator[Shoot]:
+        for start in sorted(self._starts):
+            stocks = [stock for stock in self._stocks if stock.node == start]
+            for end in sorted(ends):
+                for segment in segments.between(start, end, self._budget):
+                    self._budget.count(_STEPS_PER_SHOOT * len(stocks))
+                    for stock in stocks:
+                        yield Shoot(tuple(map(add, stock.cost, segment.cost)), stock, segment, end)
+
+    def _sift(
+        self, shoots: list[Shoot], domain: Domain, way: Handover
+    ) -> tuple[list[Shoot], list[tuple[Hashable, Sent]]]:
+        """Keeps those that add something to what that domain has been sent already."""
+        kept: list[Shoot] = []
+        sent: list[tuple[Hashable, Sent]] = []
+        fates: Counter[Fate] = Counter()
+        keys = {end: (domain, end, way.onward.waypoints) for end in way.exits}
+        fronts = {end: list(self._memory.sent.get(key, ())) for end, key in keys.items()}
+        for shoot in shoots:
+            self._budget.count(len(fronts[shoot.end]))
+            if any(self._yardstick.outdoes(whole, shoot.cost) for whole in self._found):
+                fates[Fate.OUTDONE] += 1
+            elif self._is_dominated(shoot.cost, fronts[shoot.end]):
+                fates[Fate.DOMINATED] += 1
+            elif self._bounces(shoot, domain) or not self._is_simple(shoot):
+                fates[Fate.REPEATS] += 1
+            elif len(kept) == MAX_BRANCHES:
+                self._findings.give_up(self._yardstick.length(shoot.cost), Reason.BUDGET)
+            else:
+                kept.append(shoot)
+                fronts[shoot.end].append(Sent(shoot.cost, self._tree.pce_path))
+                sent.append((keys[shoot.end], fronts[shoot.end][-1]))
+        if not kept:
+            self._findings.steps += (Step(0, domain, fate, n) for fate, n in fates.most_common(1))
+        return kept, sent
+
+    def _is_dominated(self, cost: Cost, front: list[Sent]) -> bool:
+        """Never by a longer route, which has less TTL left and more loops to fear."""
+        pce_path, tied = self._tree.pce_path, False
+        for other, its_path in front:
+            if len(its_path) <= len(pce_path) and self._yardstick.dominates(other, cost):
+                if not self._yardstick.may_tie(other, cost) or is_within(its_path, pce_path):
+                    return True
+                tied = not self._tree.terms.careful
+        self._findings.tied |= tied
+        return tied
+
+    def _bounces(self, shoot: Shoot, domain: Domain) -> bool:
+        """Whether it only hands an area border router back to the area that it came from."""
+        return shoot.end == shoot.stock.node and self._tree.d_path[-1:] == (domain,)
+
+    def _is_simple(self, shoot: Shoot) -> bool:
+        """One that is not has a shortcut, which is found too, unless it skips a waypoint."""
+        if shoot.segment.routers.isdisjoint(shoot.stock.visited):
+            return True
+        request = self._request
+        counts_labels = Metric.LABELS in (request.objective, *request.bounds)
+        if self._tree.terms.has_waypoints or (counts_labels and request.segment_routing):
+            self._findings.give_up(self._yardstick.length(shoot.cost), Reason.DOMAIN_SEQUENCE)
+        return False
+
+    def _stop(self, domain: Domain | None, distance: int, no_path: NoPath) -> None:
+        self._findings.meet(Obstacle(distance, replace(no_path, domain=self._context.domain)))
+        self._findings.steps.append(Step(0, domain, Fate.NO_PATH, causes=no_path.causes))

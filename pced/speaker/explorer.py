@@ -1,0 +1,101 @@
+"""Exploration on one session with a peer, in both directions.
+
+Trees do not queue with other requests: one may be waiting for another that comes after it.
+"""
+
+import asyncio
+import logging
+from collections.abc import Iterable
+from functools import partial
+
+import pcep
+from pced.interdomain.explore.messages import Findings, Lost, Notice, Tree
+from pced.interdomain.explore.registry import not_ready
+from pced.speaker import findings as wire_findings
+from pced.speaker.answers import Service
+from pced.speaker.asker import Asker, Unanswered
+from pced.speaker.connection import Connection
+from pced.speaker.observer import Observer
+from pced.speaker.refusal import Refusal
+from pced.speaker.trees import read_tree, write_tree
+from pced.ted.model import Domain
+
+log = logging.getLogger(__name__)
+
+
+class Explorer:
+    def __init__(
+        self,
+        connection: Connection,
+        asker: Asker,
+        domain: Domain,
+        service: Service,
+        observer: Observer,
+    ) -> None:
+        self._connection = connection
+        self._asker = asker
+        self._domain = domain  # the peer's
+        self._service = service
+        self._observer = observer
+        self._open: dict[int, asyncio.Future[Findings]] = {}
+
+    @property
+    def open_trees(self) -> int:
+        return len(self._open)
+
+    async def ask(self, tree: Tree) -> Findings:
+        try:
+            wire = write_tree(tree, self._domain.asn)
+            (response,) = await self._asker.ask([wire], cancels=False)
+            findings = wire_findings.read_findings(response, tree)
+        except (Unanswered, Refusal, ValueError, pcep.EncodeError) as error:
+            refused = isinstance(error, Refusal)
+            self._observer.peer_request(self._domain, "error" if refused else "unavailable")
+            raise Lost(str(error)) from None
+        except asyncio.CancelledError:
+            self._observer.peer_request(self._domain, "unavailable")
+            raise
+        self._observer.peer_request(self._domain, "tree" if findings.ways else "no_path")
+        return findings
+
+    def tell(self, notice: Notice) -> None:
+        if self._connection.is_up:
+            self._connection.send(wire_findings.notice_message(notice))
+
+    def on_tree(self, wire: pcep.Request) -> None:
+        context = self._service.context()
+        try:
+            tree = read_tree(wire, context.domain.asn)
+        except (ValueError, Refusal) as error:
+            log.warning("%s sent an unusable tree: %s", self._connection, error)
+            code = error.code if isinstance(error, Refusal) else pcep.ErrorCode.MALFORMED_OBJECT
+            self._connection.send(pcep.PCErr.single(code, rp=pcep.Rp(wire.rp.request_id)))
+            return
+        self.cancel([wire.rp.request_id])  # a request that is sent again replaces the first
+        if self._service.gate.is_open:
+            answer = context.explorations.receive(tree, self._domain, self, context)
+        else:
+            answer = not_ready()
+        self._open[wire.rp.request_id] = answer
+        answer.add_done_callback(partial(self._reply, wire, tree))
+
+    def on_notices(self, message: pcep.OpaqueMessage) -> None:
+        """Raises ValueError."""
+        for notice in wire_findings.read_notices(message):
+            self._service.context().explorations.notice(notice, self)
+
+    def cancel(self, ids: Iterable[int]) -> None:
+        for id in ids:
+            if (answer := self._open.pop(id, None)) is not None:
+                answer.cancel()
+
+    def on_closed(self) -> None:
+        self.cancel(list(self._open))
+        self._service.context().explorations.session_lost(self)
+
+    def _reply(self, wire: pcep.Request, tree: Tree, answer: asyncio.Future[Findings]) -> None:
+        if self._open.get(wire.rp.request_id) is answer:
+            del self._open[wire.rp.request_id]
+            response = wire_findings.write_findings(wire, tree, answer.result())
+            for message in pcep.fragment_response(response):
+                self._connection.send(message)

@@ -1,0 +1,82 @@
+"""The fields that pced's extensions share. Readers raise ValueError on damaged ones."""
+
+import struct
+from collections.abc import Iterable, Iterator
+from enum import Enum
+from socket import inet_aton, inet_ntoa
+from typing import Any, TypeVar
+
+import pcep
+from pced.paths.metrics import Metric
+from pced.paths.path import Cause, Reason
+from pced.ted.model import Domain
+
+DOMAIN = struct.Struct("!I3xB4s")
+NOBODY = "0.0.0.0"
+_HAS_AREA = 1
+_NONE: frozenset[Cause] = frozenset()
+
+Choice = TypeVar("Choice", bound=Enum)
+
+METRIC_TYPES: dict[Metric, int] = {
+    Metric.IGP: pcep.MetricType.IGP,
+    Metric.TE: pcep.MetricType.TE,
+    Metric.HOPS: pcep.MetricType.HOP_COUNT,
+    Metric.LABELS: pcep.MetricType.SID_DEPTH,
+    Metric.DELAY: pcep.MetricType.DELAY,
+    Metric.JITTER: pcep.MetricType.DELAY_VARIATION,
+    Metric.LOSS: pcep.MetricType.LOSS,
+}
+METRICS = {code: metric for metric, code in METRIC_TYPES.items()}
+
+# A reason's bit is its place in `Reason`, which therefore only ever grows at the end.
+_CAUSE_BITS: dict[Cause, int] = {
+    **{reason: 1 << 32 + place for place, reason in enumerate(Reason)},
+    **{metric: 1 << code for metric, code in METRIC_TYPES.items()},
+}
+
+
+def cause_bits(causes: Iterable[Cause]) -> int:
+    return sum(_CAUSE_BITS[cause] for cause in causes)
+
+
+def causes_in(bits: int) -> frozenset[Cause]:
+    return frozenset(cause for cause, bit in _CAUSE_BITS.items() if bits & bit) if bits else _NONE
+
+
+def pack_domain(domain: Domain | None, flags: int = 0) -> bytes:
+    """AS 0 stands for none."""
+    asn, area = domain or (0, None)
+    return DOMAIN.pack(asn, flags | (_HAS_AREA if area else 0), inet_aton(area or NOBODY))
+
+
+def unpack_domains(data: bytes) -> Iterator[tuple[Domain, int]]:
+    for asn, flags, area in records(DOMAIN, data):
+        yield Domain(asn, inet_ntoa(area) if flags & _HAS_AREA else None), flags
+
+
+def optional_domain(data: bytes) -> Domain | None:
+    return next((domain for domain, _ in unpack_domains(data[: DOMAIN.size]) if domain.asn), None)
+
+
+def records(layout: struct.Struct, data: bytes) -> Iterator[tuple[Any, ...]]:
+    if len(data) % layout.size:
+        raise ValueError(f"{len(data)} bytes are not whole records of {layout.size}")
+    return layout.iter_unpack(data)
+
+
+def take(layout: struct.Struct, data: bytes) -> tuple[tuple[Any, ...], bytes]:
+    if len(data) < layout.size:
+        raise ValueError(f"{len(data)} bytes where {layout.size} are needed")
+    return layout.unpack_from(data), data[layout.size :]
+
+
+def numbered(kind: type[Choice], number: int) -> Choice:
+    """The member in this place, counting from 0."""
+    if not 0 <= number < len(kind):
+        raise ValueError(f"there is no {kind.__name__.lower()} {number}")
+    return list(kind)[number]
+
+
+def number_of(member: Enum) -> int:
+    return list(type(member)).index(member)

@@ -1,0 +1,211 @@
+"""Timers, lost PCEs, limits, and how the work grows."""
+
+import asyncio
+from dataclasses import replace
+from itertools import product
+
+import pytest
+
+from pced.interdomain.explore import graft, registry
+from pced.interdomain.trace import Fate
+from pced.paths.metrics import Metric
+from pced.paths.path import NoPath, PathKey, Reason
+from pced.paths.problem import Problem
+from pced.paths.request import Exclusion, PathRequest
+from pced.ted.model import Domain
+from tests.interdomain.test_explore_paper import A, B, C, D, E, build
+from tests.support.in_memory import EXPLORE, Pces
+from tests.support.networks import Builder, router
+
+QUICK = replace(EXPLORE, tpwt=0.2, timeout=0.2)
+
+
+def diamond(settings=EXPLORE, **options):
+    """By B it is cheap, and by C dear. Both lead through E to D."""
+    network, ids = build(
+        {A: "s a", B: "b1 b2", C: "c1 c2", E: "e1 e2", D: "d t"},
+        "s a, a b1, b1 b2, b2 e1, a c1, c1 c2 10, c2 e1, e1 e2, e2 d, d t",
+        oneway=False,
+    )
+    request = PathRequest(source=ids["s"], destination=ids["t"])
+    return Pces(network, settings=settings, **options), request
+
+
+async def until(condition):
+    while not condition():  # noqa: ASYNC110
+        await asyncio.sleep(0)
+
+
+async def test_with_a_frozen_pce_the_target_answers_at_tpwt_and_drops_the_late_tree():
+    pces, request = diamond(replace(EXPLORE, tpwt=0.2))
+    pces.frozen.add(B)
+    trace = []
+    path = await pces.compute(request, trace=trace)
+    assert (path.domains, path.optimal, pces.expired) == ((A, C, E, D), False, 1)
+    assert (1, B, Fate.SILENT) in [(step.depth, step.domain, step.fate) for step in trace]
+    late = next(tree for _, receiver, tree in pces.trees if receiver == D)
+    pces.frozen.clear()
+    await pces.drain()
+    assert (pces.open_explorations, len(pces.findings)) == (0, len(pces.trees))
+
+    target = pces.contexts[D]
+    findings = await target.explorations.receive(
+        replace(late, route=(7, 7, 7)), E, "session", target
+    )
+    assert (findings.ways, findings.steps[0].fate, pces.open_explorations) == ([], Fate.LATE, 0)
+
+
+async def test_when_the_only_route_is_frozen_its_domain_is_named():
+    pces, request = diamond(QUICK)
+    pces.frozen.add(E)
+    assert await pces.compute(request) == NoPath.because(Reason.CHAIN_BROKEN, domain=E)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("failure", ["killed", "frozen"])
+async def test_a_pce_that_fails_after_its_tree_has_displaced_the_others(failure, seed):
+    pces, request = diamond(EXPLORE if failure == "killed" else QUICK, seed=seed)
+    pces.frozen.add(C)
+    asking = asyncio.create_task(pces.compute(request))
+    await until(lambda: any(receiver == D for _, receiver, _ in pces.trees))
+    pces.frozen = {B}
+    if failure == "killed":
+        await pces.drain()
+        pces.kill(B)
+    path = await asking
+    assert (path.domains, path.optimal) == ((A, C, E, D), False)
+    await pces.drain()
+    assert not any(len(c.explorations) for d, c in pces.contexts.items() if d in (A, C))
+    assert failure == "frozen" or pces.open_explorations == 0
+
+
+async def test_a_cancelled_request_leaves_no_state_and_no_tree_unanswered():
+    for trees in range(1, 5):
+        pces, request = diamond()
+        asking = asyncio.create_task(pces.compute(request))
+        await until(lambda pces=pces, trees=trees: len(pces.trees) >= trees)
+        asking.cancel()
+        await pces.drain()
+        assert (pces.open_explorations, len(pces.findings)) == (0, len(pces.trees))
+
+
+async def test_state_goes_by_itself_when_the_source_freezes():
+    pces, request = diamond(QUICK)
+    asking = asyncio.create_task(pces.compute(request))
+    await until(lambda: len(pces.contexts[B].explorations))
+    pces.frozen.add(A)
+    asking.cancel()
+    while pces.open_explorations:  # noqa: ASYNC110
+        await asyncio.sleep(0.05)
+    assert len(pces.contexts[B].explorations) == 0
+
+
+async def test_no_path_names_the_obstacle_nearest_to_the_target():
+    pces, request = diamond()
+    network = pces.network
+    network.links = [
+        replace(x, bandwidth=1.0) if network.nodes[x.target].domains == (D,) else x
+        for x in network.links
+    ]
+    pces = Pces(network, settings=EXPLORE)
+    assert await pces.compute(replace(request, bandwidth=2)) == NoPath.because(
+        Reason.BANDWIDTH, domain=E
+    )
+    assert await pces.compute(replace(request, bounds={Metric.HOPS: 6})) == NoPath.because(
+        Metric.HOPS, domain=D
+    )
+
+
+async def test_an_excluded_domain_gets_no_tree():
+    pces, request = diamond()
+    path = await pces.compute(replace(request, exclusions=(Exclusion(B),)))
+    assert (path.domains, path.optimal) == ((A, C, E, D), True)
+    assert B not in [receiver for _, receiver, _ in pces.trees]
+
+
+async def test_a_request_inside_one_domain_sends_nothing():
+    pces, request = diamond()
+    path = await pces.compute(replace(request, destination=router(2)))
+    assert (path.domains, pces.trees) == ((A,), [])
+
+
+async def test_ttl_counts_borders():
+    pces, request = diamond(replace(EXPLORE, ttl=3))
+    assert (await pces.compute(request)).domains == (A, B, E, D)
+    pces, request = diamond(replace(EXPLORE, ttl=2))
+    assert (await pces.compute(request)).causes == {Reason.TTL}
+    assert pces.trees == []
+
+
+@pytest.mark.parametrize("limit", ["MAX_PER_PEER", "MAX_WHITE"])
+async def test_a_pce_over_a_limit_refuses_and_says_so(limit, monkeypatch, caplog):
+    monkeypatch.setattr(registry, limit, 0)
+    pces, request = diamond()
+    trace = []
+    assert Reason.UNAVAILABLE in (await pces.compute(request, trace=trace)).causes
+    assert Fate.LIMIT in [step.fate for step in trace]
+    assert "refused a tree" in caplog.text
+
+
+def ladder(rungs):
+    """Each rung of the source's domain trades TE for delay, so no path dominates another."""
+    network = Builder()
+    nodes = [network.node(router(n + 1), domains=(A,)) for n in range(rungs + 1)]
+    for rung in range(rungs):
+        network.link(*nodes[rung : rung + 2], te_metric=2**rung, delay=0, oneway=True)
+        network.link(*nodes[rung : rung + 2], te_metric=0, delay=2**rung, oneway=True)
+    entry, target = (network.node(router(n, 2), domains=(B,)) for n in (1, 2))
+    network.link(nodes[-1], entry, te_metric=0, delay=0)
+    network.link(entry, target, te_metric=0, delay=1000)
+    return network, PathRequest(source=nodes[0], destination=target, bounds={Metric.DELAY: 1003})
+
+
+async def test_a_large_tree_goes_as_several_and_uses_up_no_lasting_keys():
+    network, request = ladder(8)
+    pces = Pces(network, settings=EXPLORE)
+    path = await pces.compute(request)
+    assert (path.metrics[Metric.TE], path.optimal) == (252, True)
+    assert [len(tree.white) for *_, tree in pces.trees] == [128, 128]
+    assert len(pces.contexts[A].keys) == 0
+    assert [hop.pce_id for hop in path.hops if isinstance(hop, PathKey)] == ["127.0.1.2"]
+
+
+async def test_a_tree_that_was_cut_is_never_called_optimal(monkeypatch):
+    monkeypatch.setattr(graft, "MAX_BRANCHES", 4)
+    network, request = ladder(3)
+    assert Reason.BUDGET in (await Pces(network, settings=EXPLORE).compute(request)).causes
+
+
+def grid(side):
+    """Domains of two routers, with thousands of equally good routes from corner to corner."""
+    network = Builder()
+    for x, y in product(range(side), repeat=2):
+        group = 1 + x * side + y
+        inner = [network.node(router(n, group), domains=(Domain(group),)) for n in (1, 2)]
+        network.link(*inner, te_metric=1)
+        for before in [group - side] * (x > 0) + [group - 1] * (y > 0):
+            network.link(router(2, before), inner[0], te_metric=1)
+    return network, PathRequest(source=router(1, 1), destination=router(2, side * side))
+
+
+@pytest.mark.parametrize("seed", range(3))
+async def test_trees_grow_with_the_borders_and_not_with_the_routes(seed):
+    network, request = grid(7)
+    pces = Pces(network, settings=EXPLORE, seed=seed)
+    assert (await pces.compute(request)).metrics[Metric.TE] == 25
+    borders = 2 * 7 * 6
+    assert len(pces.trees) <= 4 * borders  # 924 routes are equally short
+
+
+async def test_segments_are_computed_once_however_many_routes_bring_the_request(monkeypatch):
+    solved, solve = [], Problem.solve
+
+    def counted(problem, *arguments, **options):
+        solved.append((problem.ted.domain, *problem.starts, problem.onward[0].start))
+        return solve(problem, *arguments, **options)
+
+    monkeypatch.setattr(Problem, "solve", counted)
+    pces, request = diamond()
+    await pces.compute(request)
+    assert sum(receiver == E for _, receiver, _ in pces.trees) == 2
+    assert len(solved) == len(set(solved))
