@@ -136,7 +136,7 @@ def run(name: str, count: int) -> None:
         flat = Ted(network.topology)
         asked = list(requests(rng, flat, count))
         optima = [cost(find_path(flat, request)) for request in asked]
-        # An SRLG that no link has, and that no other request names, keeps any work from being shared.
+        # Excluding an SRLG that no link has, another each time, keeps segments from being shared.
         unique = [replace(r, exclusions=(Exclusion(Srlg(n)),)) for n, r in enumerate(asked)]
         feasible = sum(optimum < math.inf for optimum in optima)
         print(f"{name}: {len(network.views)} domains, {len(flat.nodes)} routers, ", end="")

@@ -16,7 +16,8 @@ def assemble(
 ) -> Path:
     """The path that makes these moves and then goes on along `onward`."""
     spans = [move.links(ted, budget) for move in moves]
-    budget.spend(len(Metric) * sum(map(len, spans)))
+    links = [index for span in spans for index in reversed(span)]
+    budget.spend(len(Metric) * len(links))
 
     def totals(rest: Mapping[Metric, float], reverse: bool) -> dict[Metric, float]:
         return {
@@ -28,6 +29,8 @@ def assemble(
         if axis.metric is Metric.LABELS:
             return len(moves) if request.segment_routing else 0
         weight = weights(ted, axis)
+        if len(links) == len(spans):
+            return sum(map(weight.__getitem__, links))
         return sum(_heaviest(ted, span, weight) for span in spans)
 
     hops: list[Hop] = [
@@ -43,7 +46,7 @@ def assemble(
         reverse_metrics=(
             totals(onward.reverse_metrics, reverse=True) if request.bidirectional else {}
         ),
-        links=tuple(ted.links[index] for span in spans for index in reversed(span)),
+        links=tuple(map(ted.links.__getitem__, links)),
         domains=(ted.domain, *onward.domains) if ted.domain else onward.domains,
         optimal=onward.optimal,
     )

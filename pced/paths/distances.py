@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from heapq import heapify, heappop, heappush
+from math import inf
 
 from pced.paths.budget import Budget
 from pced.ted.snapshot import Ted
@@ -26,6 +27,7 @@ def distances(
     settled: dict[str, float] = {}
     queue = [(distance, origin) for origin, distance in origins.items()]
     heapify(queue)
+    reached = dict(origins)
     steps = 0
     while queue:
         distance, node = heappop(queue)
@@ -33,8 +35,9 @@ def distances(
             continue
         settled[node] = distance
         for index, other in adjacent[node]:
-            if usable[index] and other not in settled:
-                heappush(queue, (distance + weight[index], other))
+            if usable[index] and (further := distance + weight[index]) < reached.get(other, inf):
+                reached[other] = further
+                heappush(queue, (further, other))
         steps += len(adjacent[node])
         if steps > _STEPS_AT_ONCE:
             budget.spend(steps)

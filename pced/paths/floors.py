@@ -1,7 +1,7 @@
 """The lower bounds that lead the kernel and let it drop hopeless paths early."""
 
 import math
-from collections.abc import Callable, Collection, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from functools import cache
 
 from pced.paths.budget import Budget
@@ -13,6 +13,7 @@ from pced.paths.moves import Place
 from pced.ted.snapshot import Ted
 
 _CACHED_DISTANCES = 500_000
+_LABELS = Axis(Metric.LABELS)
 
 
 def lower_bounds(
@@ -41,18 +42,24 @@ def lower_bounds(
         if limit < math.inf and axis not in tables and axis.metric is not Metric.LABELS:
             tables[axis] = by_leg(axis)
 
+    # An axis without a table has a floor of zero.
+    zeros: Mapping[str, float] = ted.derived("zeros", lambda: dict.fromkeys(ted.nodes, 0))
+    labels = {node: float(node not in starts) for node in ted.nodes} if _LABELS in axes else zeros
+
+    def column(axis: Axis, leg: int) -> Mapping[str, float]:
+        if axis == _LABELS:
+            return dict.fromkeys(ted.nodes, 1) if leg else labels
+        return tables[axis][leg] if axis in tables else zeros
+
+    legs = range(len(itinerary.stops) + 1)
+    columns = [[column(axis, leg) for axis in axes] for leg in legs]
+
     @cache
     def floor(place: Place) -> Cost | None:
         node, leg = place
         if node not in tables[axes[0]][leg]:
             return None
-
-        def least(axis: Axis) -> float:
-            if axis.metric is Metric.LABELS:
-                return leg > 0 or node not in starts
-            return tables[axis][leg][node] if axis in tables else 0
-
-        return tuple(map(least, axes))
+        return tuple([table[node] for table in columns[leg]])
 
     return floor
 

@@ -48,23 +48,23 @@ class Itinerary:
     ) -> None:
         self._ted = ted
         self.stops: list[Stop] = []
-        self._usable: list[Sequence[bool]] = []
+        self.usable: list[Sequence[bool]] = []  # for each leg
         previous = frozenset(starts)
         for waypoint in request.waypoints:
             budget.spend(len(usable))
             stop = Stop.at(ted, waypoint)
             leg = without(ted, usable, waypoint.exclusions, budget)
-            self._usable.append(leg if waypoint.loose else self._within(leg, previous | stop.nodes))
+            self.usable.append(leg if waypoint.loose else self._within(leg, previous | stop.nodes))
             self.stops.append(stop)
             previous = stop.nodes
-        self._usable.append(without(ted, usable, request.last_leg_exclusions, budget))
+        self.usable.append(without(ted, usable, request.last_leg_exclusions, budget))
 
     def leg_at_end(self, node: str) -> int:
         return self._at_node(len(self.stops), node)
 
     def leg_before(self, leg: int, link: int) -> int | None:
         """The leg at a link's source, given that at its target; None if the link is barred."""
-        if not self._usable[leg][link]:
+        if not self.usable[leg][link]:
             return None
         while leg and link in self.stops[leg - 1].links:
             leg -= 1

@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from heapq import heappop, heappush
-from itertools import compress, count
+from itertools import count
 from operator import add, le
 from typing import Generic, TypeAlias, TypeVar
 
@@ -22,6 +22,7 @@ Cost: TypeAlias = tuple[float, ...]
 # own record of it.
 Arc: TypeAlias = tuple[State, Cost, int, Step]
 _Front: TypeAlias = list[tuple[Cost, int]]
+_EMPTY: _Front = []
 
 
 @dataclass(slots=True)
@@ -63,50 +64,61 @@ def search(
     A `greedy` search keeps one label for each state: it is quick, and not exact.
     """
     # Labels settle in the order of their objective, so only the bounded rest needs comparing.
-    bounded = [False, *(limit < math.inf and not greedy for limit in limits[1:])]
-    fronts: dict[State | None, _Front] = {}
-    queue: list[tuple[Cost, int, Label[State, Step]]] = []
+    # A front has the other components at minus infinity, where they lose no comparison.
+    caps = (
+        -math.inf,
+        *(-math.inf if greedy or cap == math.inf else math.inf for cap in limits[1:]),
+    )
+    nothing = (0,) * len(limits)
+    fronts: dict[State, _Front] = {}
+    best: _Front = []  # that of the goal
     arrival = count()
-
-    def is_dominated(state: State | None, cost: Cost, taken: int) -> bool:
-        if (front := fronts.get(state)) is None:
-            return False
-        budget.spend(len(front))
-        rest = tuple(compress(cost, bounded))
-        return greedy or any(not its & ~taken and all(map(le, other, rest)) for other, its in front)
-
-    def is_useless(label: Label[State, Step], estimate: Cost) -> bool:
-        return is_dominated(label.state, label.cost, label.taken) or is_dominated(
-            goal, estimate, -1
-        )
-
-    def offer(label: Label[State, Step]) -> None:
-        estimate = label.cost
-        if floor is not None:
-            if (ahead := floor(label.state)) is None:
-                return
-            estimate = tuple(map(add, estimate, ahead))
-        if all(map(le, estimate, limits)) and not is_useless(label, estimate):
-            heappush(queue, (estimate, next(arrival), label))
-
+    # A label is made only when it settles: most never do.
+    queue: list[tuple[Cost, int, State, Cost, int, Step | None, Label[State, Step] | None]] = []
+    given = {}
     for seed in seeds:
-        offer(seed)
+        if (ahead := floor(seed.state) if floor else nothing) is not None:
+            estimate, number = tuple(map(add, seed.cost, ahead)), next(arrival)
+            if all(map(le, estimate, limits)):
+                given[number] = seed
+                heappush(queue, (estimate, number, seed.state, seed.cost, seed.taken, None, None))
+    work = 0
     while queue:
-        estimate, _, label = heappop(queue)
-        if is_useless(label, estimate):
+        estimate, number, state, cost, taken, step, parent = heappop(queue)
+        front = fronts.get(state, _EMPTY)
+        work += len(front) + len(best)
+        if (front and (greedy or _dominates(front, cost, taken))) or (
+            best and _dominates(best, estimate, -1)
+        ):
             continue
-        rest = tuple(compress(label.cost, bounded))
-        fronts[label.state] = _with(fronts.get(label.state, []), rest, label.taken)
+        fronts[state] = _with(front, tuple(map(min, cost, caps)), taken)
+        label = given[number] if parent is None else Label(state, cost, taken, step, parent)
         yield label
-        onward = arcs(label.state) if label.state != goal else ()
-        budget.spend(len(onward))
-        for state, cost, takes, step in onward:
-            if not takes & label.taken:
-                total = tuple(map(add, label.cost, cost))
-                offer(Label(state, total, label.taken | takes, step, label))
+        if state == goal:
+            best = fronts[state]
+            continue
+        onward = arcs(state)
+        budget.spend(work + len(onward))
+        work = 0
+        for state, more, takes, step in onward:
+            if not takes & taken and (ahead := floor(state) if floor else nothing) is not None:
+                total = tuple(map(add, cost, more))
+                estimate = tuple(map(add, total, ahead))
+                if all(map(le, estimate, limits)):
+                    heappush(
+                        queue, (estimate, next(arrival), state, total, taken | takes, step, label)
+                    )
+    budget.count(work)
+
+
+def _dominates(front: _Front, cost: Cost, taken: int) -> bool:
+    for other, its in front:  # noqa: SIM110 (a generator would double the time)
+        if all(map(le, other, cost)) and not its & ~taken:
+            return True
+    return False
 
 
 def _with(front: _Front, rest: Cost, taken: int) -> _Front:
     """Add to a front, and drop what the newcomer makes redundant for later comparisons."""
     kept = [(other, its) for other, its in front if taken & ~its or not all(map(le, rest, other))]
-    return [*kept, (rest, taken)]
+    return [(rest, taken), *kept]

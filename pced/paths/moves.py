@@ -55,6 +55,9 @@ class LinkMoves:
             ("costs", *axes), lambda: list(zip(*(weights(ted, axis) for axis in axes), strict=True))
         )
         self._known: dict[Place, list[Arc[Place, Move]]] = {}
+        self._plain: dict[str, list[tuple[int, Arc[Place, Move]]]] | None = None
+        if not once and not itinerary.stops:
+            self._plain = ted.derived(("arcs", *axes), dict)
 
     def __call__(self, place: Place) -> list[Arc[Place, Move]]:
         if place not in self._known:
@@ -62,6 +65,17 @@ class LinkMoves:
         return self._known[place]
 
     def _into(self, node: str, leg: int) -> list[Arc[Place, Move]]:
+        if self._plain is not None:  # such arcs are the same for every request
+            if (every := self._plain.get(node)) is None:
+                sources = (
+                    (index, self._ted.links[index].source) for index in self._ted.incoming[node]
+                )
+                every = self._plain[node] = [
+                    (index, ((source, 0), self._costs[index], 0, Move(source, node, index)))
+                    for index, source in sources
+                ]
+            usable = self._itinerary.usable[0]
+            return [arc for index, arc in every if usable[index]]
         arcs = []
         for index in self._ted.incoming[node]:
             if (before := self._itinerary.leg_before(leg, index)) is not None:

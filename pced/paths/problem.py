@@ -1,7 +1,6 @@
 """One request in one TED, put as a search for the kernel."""
 
-from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -11,7 +10,7 @@ from pced.paths.budget import Budget
 from pced.paths.constraints import usable_links
 from pced.paths.floors import lower_bounds
 from pced.paths.itinerary import Itinerary
-from pced.paths.kernel import Label
+from pced.paths.kernel import Cost, Label
 from pced.paths.moves import LinkMoves, Move, Place, SegmentMoves
 from pced.paths.path import Path
 from pced.paths.request import PathRequest
@@ -36,54 +35,8 @@ class Problem:
     barred: frozenset[int] = frozenset()  # links
 
     def solve(self, budget: Budget, *, greedy: bool = False) -> list[Path]:
-        """The answer, the cheapest path first; empty when there is none.
-
-        Waypoints and label stacks can make the cheapest walk repeat a router. The search then
-        runs again with those routers allowed only once, until none repeats: decremental
-        state-space relaxation (Righini and Salani, 2008).
-        """
-        ted, request = self.ted, self.request
-        usable = usable_links(ted, request, budget)
-        for index in self.barred:
-            usable[index] = False
-            if request.bidirectional and (back := ted.reverse[index]) is not None:
-                usable[back] = False
-        yardstick = Yardstick(request)
-        axes, limits = yardstick.axes, yardstick.limits
-        itinerary = Itinerary(ted, request, usable, self.starts, budget)
-        moves = SegmentMoves if request.segment_routing else LinkMoves
-        # Every SR label that settles costs a shortest-path tree, so there it pays to aim at one
-        # start after another.
-        apart = self.whole_tree and request.segment_routing
-        aims = [{start} for start in sorted(self.starts)] if apart else [set(self.starts)]
-        floors = [lower_bounds(ted, aim, axes, limits, itinerary, usable, budget) for aim in aims]
-        once: dict[str, int] = {}
-        while True:
-            seeds = [_seed(path, yardstick, itinerary, once) for path in self.onward]
-            onward_of = {id(seed): path for seed, path in zip(seeds, self.onward, strict=True)}
-            arcs = moves(ted, axes, itinerary, once, budget)
-            paths: list[Path] = []
-            repeated: set[str] = set()
-            for aim, floor in zip(aims, floors, strict=True):
-                goal = (min(aim), 0) if len(aim) == 1 else None
-                labels = kernel.search(
-                    seeds, arcs, limits, budget, floor=floor, goal=goal, greedy=greedy
-                )
-                arrived = (x for x in labels if x.state[1] == 0 and x.state[0] in aim)
-                for label in islice(arrived, None if self.whole_tree else 1):
-                    steps, seed = label.unwind()
-                    repeated |= self._repeated(steps, onward_of[id(seed)], budget)
-                    paths.append(assemble(ted, request, steps, onward_of[id(seed)], budget))
-            if not repeated:
-                break
-            for node in sorted(repeated):
-                once[node] = 1 << len(once)
-        paths.sort(key=lambda path: path.metrics[request.objective])
-        # A peer chose its branches without knowing that a router of theirs was needed here.
-        exact = not greedy and all(
-            path.optimal and once.keys().isdisjoint(path.crosses) for path in self.onward
-        )
-        return paths if exact else [replace(path, optimal=False) for path in paths]
+        """The answer, the cheapest path first; empty when there is none."""
+        return Solver(self, budget).solve(self.onward, greedy=greedy)
 
     def within(self, links: Iterable[Link]) -> "Problem":
         """The same problem with every other link barred."""
@@ -93,15 +46,93 @@ class Problem:
             kept |= {back for index in kept if (back := ted.reverse[index]) is not None}
         return replace(self, barred=self.barred | frozenset(range(len(ted.links))) - kept)
 
-    def _repeated(self, moves: Sequence[Move], onward: Path, budget: Budget) -> set[str]:
-        visits = Counter({onward.start, *onward.crosses})
+
+class Solver:
+    """A problem made ready, so that it can be solved for one set of onward paths after another."""
+
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self._problem, self._budget = problem, budget
+        ted, request = problem.ted, problem.request
+        usable = usable_links(ted, request, budget)
+        for index in problem.barred:
+            usable[index] = False
+            if request.bidirectional and (back := ted.reverse[index]) is not None:
+                usable[back] = False
+        self._yardstick = yardstick = Yardstick(request)
+        self._itinerary = itinerary = Itinerary(ted, request, usable, problem.starts, budget)
+        # Every SR label that settles costs a shortest-path tree, so there it pays to aim at one
+        # start after another.
+        apart = problem.whole_tree and request.segment_routing
+        aims = [{start} for start in sorted(problem.starts)] if apart else [set(problem.starts)]
+        self._aims = [
+            (
+                aim,
+                lower_bounds(ted, aim, yardstick.axes, yardstick.limits, itinerary, usable, budget),
+            )
+            for aim in aims
+        ]
+        self._arcs = self._moves({})
+
+    def least(self, end: str) -> Cost | None:
+        """On each axis, a cost that no path to this router is below. None if there is no path."""
+        floors = (floor((end, self._itinerary.leg_at_end(end))) for _, floor in self._aims)
+        return tuple(map(min, zip(*filter(None, floors), strict=True))) or None
+
+    def solve(self, onward: Sequence[Path], *, greedy: bool = False) -> list[Path]:
+        """Waypoints and label stacks can make the cheapest walk repeat a router.
+
+        The search then runs again with those routers allowed only once, until none repeats:
+        decremental state-space relaxation (Righini and Salani, 2008).
+        """
+        ted, request, budget = self._problem.ted, self._problem.request, self._budget
+        once: dict[str, int] = {}
+        while True:
+            paths: list[Path] = []
+            repeated: set[str] = set()
+            for moves, rest in self._walks(onward, once, greedy):
+                repeated |= self._repeated(moves, rest)
+                paths.append(assemble(ted, request, moves, rest, budget))
+            if not repeated:
+                break
+            for node in sorted(repeated):
+                once[node] = 1 << len(once)
+        paths.sort(key=lambda path: path.metrics[request.objective])
+        # A peer chose its branches without knowing that a router of theirs was needed here.
+        exact = not greedy and all(
+            path.optimal and once.keys().isdisjoint(path.crosses) for path in onward
+        )
+        return paths if exact else [replace(path, optimal=False) for path in paths]
+
+    def _walks(
+        self, onward: Sequence[Path], once: dict[str, int], greedy: bool
+    ) -> Iterator[tuple[list[Move], Path]]:
+        seeds = [self._seed(path, once) for path in onward]
+        onward_of = {id(seed): path for seed, path in zip(seeds, onward, strict=True)}
+        arcs, limits = self._moves(once) if once else self._arcs, self._yardstick.limits
+        for aim, floor in self._aims:
+            goal = (min(aim), 0) if len(aim) == 1 else None
+            labels = kernel.search(
+                seeds, arcs, limits, self._budget, floor=floor, goal=goal, greedy=greedy
+            )
+            arrived = (x for x in labels if x.state[1] == 0 and x.state[0] in aim)
+            for label in islice(arrived, None if self._problem.whole_tree else 1):
+                moves, seed = label.unwind()
+                yield moves, onward_of[id(seed)]
+
+    def _moves(self, once: dict[str, int]) -> LinkMoves:
+        kind = SegmentMoves if self._problem.request.segment_routing else LinkMoves
+        return kind(self._problem.ted, self._yardstick.axes, self._itinerary, once, self._budget)
+
+    def _seed(self, path: Path, once: dict[str, int]) -> Label[Place, Move]:
+        taken = sum(once.get(node, 0) for node in {path.start, *path.crosses})
+        place = path.start, self._itinerary.leg_at_end(path.start)
+        return Label(place, self._yardstick.cost_of(path), taken)
+
+    def _repeated(self, moves: Sequence[Move], onward: Path) -> set[str]:
+        ted = self._problem.ted
+        seen, repeated = {onward.start, *onward.crosses}, set()
         for move in moves:
-            visits.update({self.ted.links[i].source for i in move.links(self.ted, budget)})
-        return {node for node, times in visits.items() if times > 1}
-
-
-def _seed(
-    path: Path, yardstick: Yardstick, itinerary: Itinerary, once: dict[str, int]
-) -> Label[Place, Move]:
-    taken = sum(once.get(node, 0) for node in {path.start, *path.crosses})
-    return Label((path.start, itinerary.leg_at_end(path.start)), yardstick.cost_of(path), taken)
+            routers = {ted.links[index].source for index in move.links(ted, self._budget)}
+            repeated |= routers & seen
+            seen |= routers
+        return repeated

@@ -2,8 +2,9 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Hashable, Sequence
-from dataclasses import replace
+from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from pced.paths.budget import Budget, BudgetExhausted
@@ -11,12 +12,13 @@ from pced.paths.find import solve_greedily
 from pced.paths.kernel import Cost
 from pced.paths.metrics import ROUNDING, Metric
 from pced.paths.path import Path
-from pced.paths.problem import Problem
+from pced.paths.problem import Problem, Solver
 from pced.paths.request import PathRequest
 from pced.paths.yardstick import Yardstick
 from pced.ted.snapshot import Ted
 
 MAX_REMEMBERED = 20_000  # pairs of routers
+_SLACK = 8
 
 
 class Segment(NamedTuple):
@@ -25,49 +27,91 @@ class Segment(NamedTuple):
     routers: frozenset[str]
 
 
+class _Known(NamedTuple):
+    bounds: Mapping[Metric, float]  # that it was computed under
+    segments: Sequence[Segment]
+    least: Cost | None
+
+
 class Segments:
     """Some may break the bounds, which are rounded up so that similar requests share the work."""
 
-    def __init__(self, ted: Ted, request: PathRequest) -> None:
+    def __init__(self, ted: Ted, request: PathRequest, budget: Budget) -> None:
         self.exact = True
         self._ted = ted
-        bounds = {metric: _rounded(metric, bound) for metric, bound in request.bounds.items()}
-        self._request = replace(request, bounds=bounds)
+        self._budget = budget
+        self._needed = request.bounds
         self._yardstick = Yardstick(request)
-        self._known: dict[Hashable, Sequence[Segment]] = ted.derived("segments", dict)
-        self._kind = _kind_of(ted, self._request)
+        self._solvers: dict[str, Solver] = {}
+        kinds: dict[Hashable, _Kind] = ted.derived("segments", dict)
+        if sum(len(kind.known) + 1 for kind in list(kinds.values())) > MAX_REMEMBERED:
+            kinds.clear()
+        self._kind = kinds.setdefault(_kind_of(ted, request), _Kind())
+        self._request = replace(request, bounds=self._kind.widened(request.bounds))
 
-    def between(self, start: str, end: str, budget: Budget) -> Sequence[Segment]:
-        key = self._kind, start, end
-        if (known := self._known.get(key)) is not None:
-            return known
-        problem = Problem(self._ted, self._request, [start], [Path(end)], whole_tree=True)
-        if not budget.exhausted:
-            try:
-                known = self._measured(problem.solve(budget))
-            except BudgetExhausted:
-                pass
-            else:
-                if len(self._known) >= MAX_REMEMBERED:
-                    self._known.clear()
-                self._known[key] = known
-                return known
+    def least(self, start: str, end: str) -> Cost | None:
+        """On each axis, a cost that no segment is below. None if there is no segment."""
+        if known := self._recall(start, end):
+            return known.least
+        try:
+            return self._solver(start).least(end)
+        except BudgetExhausted:
+            return (0,) * len(self._yardstick.axes)
+
+    def between(self, start: str, end: str) -> Sequence[Segment]:
+        if known := self._recall(start, end):
+            return known.segments
+        with suppress(BudgetExhausted):
+            found = self._measured(self._solver(start).solve([Path(end)]))
+            least = tuple(map(min, zip(*(each.cost for each in found), strict=True))) or None
+            self._kind.known[start, end] = _Known(self._request.bounds, found, least)
+            return found
         self.exact = False
-        return self._measured(solve_greedily(problem, budget))
+        problem = replace(self._problem(start), onward=[Path(end)])
+        return self._measured(solve_greedily(problem, self._budget))
+
+    def _recall(self, start: str, end: str) -> _Known | None:
+        known = self._kind.known.get((start, end))
+        if known is None or known.bounds is self._request.bounds:
+            return known
+        return known if all(known.bounds[m] >= bound for m, bound in self._needed.items()) else None
+
+    def _solver(self, start: str) -> Solver:
+        if self._budget.exhausted:
+            raise BudgetExhausted
+        if start not in self._solvers:
+            self._solvers[start] = Solver(self._problem(start), self._budget)
+        return self._solvers[start]
+
+    def _problem(self, start: str) -> Problem:
+        return Problem(self._ted, self._request, [start], (), whole_tree=True)
 
     def _measured(self, paths: list[Path]) -> list[Segment]:
         return [
             Segment(
                 self._yardstick.cost_of(path),
                 path,
-                frozenset([path.start, *(x.target for x in path.links)]),
+                frozenset([path.start, *(link.target for link in path.links)]),
             )
             for path in paths
         ]
 
 
+@dataclass(slots=True)
+class _Kind:
+    bounds: Mapping[Metric, float] = field(default_factory=dict)  # the last that were used
+    known: dict[tuple[str, str], _Known] = field(default_factory=dict)
+
+    def widened(self, needed: Mapping[Metric, float]) -> Mapping[Metric, float]:
+        """The last bounds if they will do and are not far too loose, which would cost work."""
+        last = self.bounds
+        if not (last and all(b <= last[m] <= _SLACK * b for m, b in needed.items())):
+            self.bounds = last = {metric: _rounded(metric, b) for metric, b in needed.items()}
+        return last
+
+
 def _rounded(metric: Metric, bound: float) -> float:
-    if metric is Metric.LABELS or bound <= 0:
+    if metric in (Metric.LABELS, Metric.LOSS) or bound <= 0:  # at 100%, loss is no bound at all
         return bound
     return math.ldexp(1, math.frexp(bound)[1])
 
@@ -80,7 +124,7 @@ def _kind_of(ted: Ted, request: PathRequest) -> Hashable:
     )
     held = request.existing_route, request.existing_bandwidth, request.source, request.bandwidth
     return (
-        (request.objective, *sorted(request.bounds.items())),
+        (request.objective, *sorted(request.bounds), request.bounds.get(Metric.LOSS, 0) >= 100),
         (priority, bisect_left(levels, request.bandwidth * (1 - ROUNDING))),
         (request.affinity, request.bidirectional, request.segment_routing),
         (request.exclusions, request.waypoints, request.last_leg_exclusions),

@@ -10,7 +10,7 @@ from pced.interdomain.explore import graft, registry
 from pced.interdomain.trace import Fate
 from pced.paths.metrics import Metric
 from pced.paths.path import NoPath, PathKey, Reason
-from pced.paths.problem import Problem
+from pced.paths.problem import Solver
 from pced.paths.request import Exclusion, PathRequest
 from pced.ted.model import Domain
 from tests.interdomain.test_explore_paper import A, B, C, D, E, build
@@ -198,13 +198,13 @@ async def test_trees_grow_with_the_borders_and_not_with_the_routes(seed):
 
 
 async def test_segments_are_computed_once_however_many_routes_bring_the_request(monkeypatch):
-    solved, solve = [], Problem.solve
+    solved, solve = [], Solver.solve
 
-    def counted(problem, *arguments, **options):
-        solved.append((problem.ted.domain, *problem.starts, problem.onward[0].start))
-        return solve(problem, *arguments, **options)
+    def counted(solver, onward, **options):
+        solved.append((*solver._problem.starts, onward[0].start))
+        return solve(solver, onward, **options)
 
-    monkeypatch.setattr(Problem, "solve", counted)
+    monkeypatch.setattr(Solver, "solve", counted)
     pces, request = diamond()
     await pces.compute(request)
     assert sum(receiver == E for _, receiver, _ in pces.trees) == 2

@@ -1,9 +1,7 @@
 """Grafts a tree onto the TED, and grows it to the destination and to the next domains. Pure."""
 
-from collections import Counter
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
-from operator import add, itemgetter
 from typing import NamedTuple
 
 from pced.interdomain.context import Context
@@ -11,6 +9,7 @@ from pced.interdomain.domain_map import is_excluded
 from pced.interdomain.explore.loops import is_loop
 from pced.interdomain.explore.memory import Memory, Sent, is_within
 from pced.interdomain.explore.messages import Findings, Obstacle, Tree
+from pced.interdomain.explore.shoots import Futility, Shoot, Shoots, Stock
 from pced.interdomain.handover import Handover, handovers
 from pced.interdomain.sequence import domains_of, excluded_domains
 from pced.interdomain.trace import Fate, Step
@@ -21,30 +20,11 @@ from pced.paths.metrics import Metric
 from pced.paths.path import NoPath, Path, Reason
 from pced.paths.problem import Problem
 from pced.paths.request import PathRequest
-from pced.paths.segments import Segment, Segments
+from pced.paths.segments import Segments
 from pced.paths.yardstick import Yardstick
 from pced.ted.model import Domain
 
 MAX_BRANCHES = 1024  # that one tree may give rise to, for each next domain
-_STEPS_PER_SHOOT = 4
-
-
-class Stock(NamedTuple):
-    """A white branch, as this PCE reads it."""
-
-    branch: int
-    node: str
-    cost: Cost
-    visited: frozenset[str]  # before that node
-
-
-class Shoot(NamedTuple):
-    """A branch with one more segment."""
-
-    cost: Cost
-    stock: Stock
-    segment: Segment
-    end: str
 
 
 class Outlet(NamedTuple):
@@ -82,6 +62,7 @@ class Graft:
         self._budget = budget
         self._yardstick = Yardstick(request)
         self._found = list(memory.found)
+        self._segments: tuple[PathRequest, Segments] | None = None  # nearly always the same
         self._growth = Growth()
         self._findings = self._growth.findings
 
@@ -105,12 +86,17 @@ class Graft:
     def _arrive(self, ends: frozenset[str]) -> None:
         if not ends:
             self._stop(None, 0, NoPath.because(Reason.UNKNOWN_DESTINATION))
-        elif shoots := self._shoots(Handover(self._request, self._request, ends), None, 0):
-            simple = [shoot for shoot in shoots if self._is_simple(shoot)]
-            self._growth.arrivals = self._yardstick.choose(simple, itemgetter(0))
-            self._found += (shoot.cost for shoot in self._growth.arrivals)
-            fate = Fate.REACHED if simple else Fate.REPEATS
-            self._findings.steps.append(Step(0, None, fate, len(self._growth.arrivals or shoots)))
+            return
+        shoots = self._shoots(self._request, ends, lambda cost, _: self._outdone(cost))
+        arrivals = self._growth.arrivals
+        for shoot in shoots:
+            if self._is_simple(shoot):
+                arrivals.append(shoot)
+                self._found.append(shoot.cost)
+            else:
+                shoots.fates[Fate.REPEATS] += 1
+        if self._has_any(shoots, arrivals, None, 0):
+            self._findings.steps.append(Step(0, None, Fate.REACHED, len(arrivals)))
 
     def _go_on_to(self, domain: Domain, distance: int) -> None:
         context, tree, findings = self._context, self._tree, self._findings
@@ -119,75 +105,82 @@ class Graft:
         if not ways:
             self._stop(domain, distance + 1, NoPath.because(Reason.WAYPOINTS))
         for way in ways:
-            shoots, sent = self._sift(self._shoots(way, domain, distance + 1), domain, way)
-            if not shoots:
+            kept, sent = self._sift(domain, distance, way)
+            if not kept:
                 continue
-            least = min(self._yardstick.length(shoot.cost) for shoot in shoots)
+            least = min(self._yardstick.length(shoot.cost) for shoot in kept)
             if is_loop(tree.d_path, context.domain, domain, tree.terms.granularity):
                 findings.barred = min(findings.barred, least)
-                findings.steps.append(Step(0, domain, Fate.LOOP, len(shoots)))
+                findings.steps.append(Step(0, domain, Fate.LOOP, len(kept)))
             elif tree.ttl <= distance:
                 findings.give_up(least, Reason.TTL)
-                findings.steps.append(Step(0, domain, Fate.TTL, len(shoots)))
+                findings.steps.append(Step(0, domain, Fate.TTL, len(kept)))
             else:
                 self._growth.sent += sent
-                self._growth.outlets.append(Outlet(domain, way.onward, shoots))
-
-    def _shoots(self, way: Handover, domain: Domain | None, distance: int) -> list[Shoot]:
-        """Those within the bounds, the cheapest first. Without any, says why."""
-        ted, yardstick = self._context.ted, self._yardstick
-        segments = Segments(ted, way.here)
-        shoots = list(self._combine(segments, way.exits))
-        if not segments.exact:
-            least = min(yardstick.length(stock.cost) for stock in self._stocks)
-            self._findings.give_up(least, Reason.BUDGET)
-        if fitting := [shoot for shoot in shoots if yardstick.fits(shoot.cost)]:
-            return sorted(fitting, key=itemgetter(0))
-        if shoots:
-            broken = [yardstick.broken_by(shoot.cost) for shoot in shoots]
-            no_path = NoPath(frozenset(set.intersection(*broken) or set.union(*broken)))
-        else:
-            problem = Problem(ted, way.here, self._starts, list(map(Path, way.exits)))
-            exact = segments.exact
-            no_path = diagnose(problem, self._budget) if exact else NoPath.because(Reason.BUDGET)
-        self._stop(domain, distance, no_path)
-        return []
-
-    def _combine(self, segments: Segments, ends: frozenset[str]) -> Iterator[Shoot]:
-        for start in sorted(self._starts):
-            stocks = [stock for stock in self._stocks if stock.node == start]
-            for end in sorted(ends):
-                for segment in segments.between(start, end, self._budget):
-                    self._budget.count(_STEPS_PER_SHOOT * len(stocks))
-                    for stock in stocks:
-                        yield Shoot(tuple(map(add, stock.cost, segment.cost)), stock, segment, end)
+                self._growth.outlets.append(Outlet(domain, way.onward, kept))
 
     def _sift(
-        self, shoots: list[Shoot], domain: Domain, way: Handover
+        self, domain: Domain, distance: int, way: Handover
     ) -> tuple[list[Shoot], list[tuple[Hashable, Sent]]]:
-        """Keeps those that add something to what that domain has been sent already."""
+        """The shoots that add something to what that domain has been sent already."""
         kept: list[Shoot] = []
         sent: list[tuple[Hashable, Sent]] = []
-        fates: Counter[Fate] = Counter()
         keys = {end: (domain, end, way.onward.waypoints) for end in way.exits}
         fronts = {end: list(self._memory.sent.get(key, ())) for end, key in keys.items()}
+
+        def futility(cost: Cost, end: str) -> Fate | None:
+            self._budget.count(len(fronts[end]))
+            return Fate.DOMINATED if self._is_dominated(cost, fronts[end]) else self._outdone(cost)
+
+        shoots = self._shoots(way.here, way.exits, futility)
         for shoot in shoots:
-            self._budget.count(len(fronts[shoot.end]))
-            if any(self._yardstick.outdoes(whole, shoot.cost) for whole in self._found):
-                fates[Fate.OUTDONE] += 1
-            elif self._is_dominated(shoot.cost, fronts[shoot.end]):
-                fates[Fate.DOMINATED] += 1
-            elif self._bounces(shoot, domain) or not self._is_simple(shoot):
-                fates[Fate.REPEATS] += 1
+            if self._bounces(shoot, domain) or not self._is_simple(shoot):
+                shoots.fates[Fate.REPEATS] += 1
             elif len(kept) == MAX_BRANCHES:
                 self._findings.give_up(self._yardstick.length(shoot.cost), Reason.BUDGET)
             else:
                 kept.append(shoot)
                 fronts[shoot.end].append(Sent(shoot.cost, self._tree.pce_path))
                 sent.append((keys[shoot.end], fronts[shoot.end][-1]))
-        if not kept:
-            self._findings.steps += (Step(0, domain, fate, n) for fate, n in fates.most_common(1))
+        self._has_any(shoots, kept, domain, distance + 1)
         return kept, sent
+
+    def _shoots(self, request: PathRequest, ends: frozenset[str], futility: Futility) -> Shoots:
+        if self._segments is None or self._segments[0] != request:
+            self._segments = request, Segments(self._context.ted, request, self._budget)
+        return Shoots(
+            self._stocks, ends, self._segments[1], self._yardstick, futility, self._budget
+        )
+
+    def _has_any(
+        self, shoots: Shoots, kept: list[Shoot], domain: Domain | None, distance: int
+    ) -> bool:
+        """Without any, notes why."""
+        assert self._segments is not None
+        request, segments = self._segments
+        if not segments.exact:
+            least = min(self._yardstick.length(stock.cost) for stock in self._stocks)
+            self._findings.give_up(least, Reason.BUDGET)
+        if kept:
+            return True
+        if shoots.fates:
+            self._findings.steps += (Step(0, domain, *fate) for fate in shoots.fates.most_common(1))
+        elif broken := shoots.broken_bounds():
+            self._stop(domain, distance, NoPath(frozenset(broken)))
+        elif self._budget.exhausted:
+            self._stop(domain, distance, NoPath.because(Reason.BUDGET))
+        else:
+            problem = Problem(
+                self._context.ted, request, self._starts, list(map(Path, shoots.ends))
+            )
+            self._stop(domain, distance, diagnose(problem, self._budget))
+        return False
+
+    def _outdone(self, cost: Cost) -> Fate | None:
+        for whole in self._found:
+            if self._yardstick.outdoes(whole, cost):
+                return Fate.OUTDONE
+        return None
 
     def _is_dominated(self, cost: Cost, front: list[Sent]) -> bool:
         """Never by a longer route, which has less TTL left and more loops to fear."""

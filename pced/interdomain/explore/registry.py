@@ -9,7 +9,6 @@ from dataclasses import replace
 from functools import partial
 
 from pced.interdomain.context import Context
-from pced.interdomain.explore.graft import Stock
 from pced.interdomain.explore.messages import (
     ExplorationId,
     Findings,
@@ -18,6 +17,7 @@ from pced.interdomain.explore.messages import (
     Obstacle,
     Tree,
 )
+from pced.interdomain.explore.shoots import Stock
 from pced.interdomain.explore.state import Exploration
 from pced.interdomain.explore.target import Waiting
 from pced.interdomain.explore.visit import Visit

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from pced.interdomain import disclosure
 from pced.interdomain.context import Context, PeerRefusal
-from pced.interdomain.explore.graft import Outlet, Shoot
+from pced.interdomain.explore.graft import Outlet
 from pced.interdomain.explore.loops import extended
 from pced.interdomain.explore.messages import (
     BlackBranch,
@@ -17,6 +17,7 @@ from pced.interdomain.explore.messages import (
     Tree,
     Way,
 )
+from pced.interdomain.explore.shoots import Shoot
 from pced.interdomain.explore.state import Exploration
 from pced.interdomain.sequence import choose_sequence
 from pced.paths.path import NoPath, Path, Reason

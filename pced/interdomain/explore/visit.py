@@ -7,7 +7,7 @@ from dataclasses import replace
 from operator import add, itemgetter
 
 from pced.interdomain import disclosure
-from pced.interdomain.explore.graft import Graft, Shoot, Stock
+from pced.interdomain.explore.graft import Graft
 from pced.interdomain.explore.messages import (
     Findings,
     Lost,
@@ -18,6 +18,7 @@ from pced.interdomain.explore.messages import (
     Way,
 )
 from pced.interdomain.explore.sending import Offshoot, ask_by_brpc, least_length, offshoots
+from pced.interdomain.explore.shoots import Shoot, Stock
 from pced.interdomain.explore.state import Exploration
 from pced.interdomain.explore.target import NO_PATH
 from pced.interdomain.keys import KeysExhausted
