@@ -14,6 +14,7 @@ from pced.paths.problem import Solver
 from pced.paths.request import Exclusion, PathRequest
 from pced.ted.model import Domain
 from tests.interdomain.test_explore_paper import A, B, C, D, E, build
+from tests.support.brute_force import routers
 from tests.support.in_memory import EXPLORE, Pces
 from tests.support.networks import Builder, router
 
@@ -209,3 +210,19 @@ async def test_segments_are_computed_once_however_many_routes_bring_the_request(
     await pces.compute(request)
     assert sum(receiver == E for _, receiver, _ in pces.trees) == 2
     assert len(solved) == len(set(solved))
+
+
+async def test_a_domain_that_spells_out_its_own_keys_does_not_pass_their_hops_on():
+    network, ids = build(
+        {A: "s", B: "b1 x y b2", C: "c t"}, "s b1, b1 x, x b2, b1 y 5, y b2, b2 c, c t"
+    )
+    pces = Pces(network, settings=EXPLORE)
+    request = PathRequest(source=ids["s"], destination=ids["t"])
+    first = await pces.compute(request)
+    key = next(hop for hop in first.hops if isinstance(hop, PathKey))
+
+    await pces.compute(replace(request, existing_route=first.hops, existing_bandwidth=1))
+    assert set(pces.trees[-1][2].request.existing_route) <= set(first.hops)
+    other = await pces.compute(replace(request, exclusions=(Exclusion(key),)))
+    assert pces.trees[-1][2].request.exclusions == (Exclusion(key),)
+    assert ids["y"] in routers(pces.links(other))

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from pced.interdomain import disclosure
 from pced.interdomain.context import Context
 from pced.interdomain.domain_map import is_excluded
 from pced.interdomain.explore.loops import is_loop
@@ -42,7 +43,7 @@ class Growth:
 
 
 class Graft:
-    """`request` is the tree's own, with what only this PCE knows put back."""
+    """`request` is the tree's own, with what the source left out if this is the source."""
 
     def __init__(
         self,
@@ -146,6 +147,8 @@ class Graft:
         return kept, sent
 
     def _shoots(self, request: PathRequest, ends: frozenset[str], futility: Futility) -> Shoots:
+        # Only for the search: the request that goes on must keep its keys.
+        request = disclosure.for_own_search(request, self._context)
         if self._segments is None or self._segments[0] != request:
             self._segments = request, Segments(self._context.ted, request, self._budget)
         return Shoots(

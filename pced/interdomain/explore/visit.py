@@ -105,7 +105,7 @@ class Visit:
     async def _grow(self, stocks: Sequence[Stock]) -> None:
         exploration, tree = self._exploration, self.tree
         context, memory = exploration.context, exploration.memory
-        request = disclosure.for_own_search(exploration.own_request(tree.request), context)
+        request = exploration.own_request(tree.request)
         async with exploration.turn:
             growth = await context.run(
                 lambda budget: Graft(tree, request, stocks, memory, context, budget).grow()
