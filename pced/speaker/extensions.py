@@ -18,6 +18,7 @@ from pced.paths.path import NoPath
 from pced.speaker.layouts import (
     DOMAIN,
     NOBODY,
+    PREFIX,
     cause_bits,
     causes_in,
     number_of,
@@ -52,12 +53,17 @@ class TlvType(IntEnum):
     NEIGHBOURS = 65526
     ALIASES = 65527
     OPTIONS = 65528
+    STEERING = 65529
+    FOR_LSP = 65530
+    PROBLEM = 65531
 
 
 class Feature(IntFlag):
     DETAILS = 1
     REACHABILITY = 2
     EXPLORATION = 4
+    STITCHING = 8
+    STEERING = 16
 
 
 _SILENT = 2
@@ -66,7 +72,6 @@ _CAUSES = struct.Struct("!Q")
 _HOP_NOTE = struct.Struct("!HH4s")
 _REVERSE_METRIC = struct.Struct("!3xBf")
 _ADVERT = struct.Struct("!4sQI")
-_PREFIX = struct.Struct("!4sB")
 _ADDRESS = struct.Struct("!4s")
 _OPTIONS = struct.Struct("!BBBB")
 
@@ -200,7 +205,7 @@ def bodies(objects: Iterable[pcep.Object], kind: ObjectClass, type: int = 1) -> 
 def advert_message(advert: Advert) -> pcep.Message:
     summary = advert.summary
     milliseconds = min(int(advert.lifetime * 1000), 2**32 - 1)
-    prefixes = (_PREFIX.pack(p.network_address.packed, p.prefixlen) for p in summary.prefixes)
+    prefixes = (PREFIX.pack(p.network_address.packed, p.prefixlen) for p in summary.prefixes)
     neighbours = (
         pack_domain(domain, _SILENT if domain in summary.silent else 0)
         for domain in sorted(summary.neighbours, key=str)
@@ -226,7 +231,7 @@ def _read_advert(body: bytes) -> Advert:
     (origin, sequence, milliseconds), rest = take(_ADVERT, body)
     (domain,) = read_domains(rest[: DOMAIN.size])
     tlvs = pcep.decode_tlvs(rest[DOMAIN.size :])
-    prefixes = records(_PREFIX, b"".join(values(tlvs, TlvType.PREFIXES)))
+    prefixes = records(PREFIX, b"".join(values(tlvs, TlvType.PREFIXES)))
     neighbours = list(unpack_domains(b"".join(values(tlvs, TlvType.NEIGHBOURS))))
     summary = Summary(
         domain,

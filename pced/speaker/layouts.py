@@ -12,6 +12,7 @@ from pced.paths.path import Cause, Reason
 from pced.ted.model import Domain
 
 DOMAIN = struct.Struct("!I3xB4s")
+PREFIX = struct.Struct("!4sB")
 NOBODY = "0.0.0.0"
 _HAS_AREA = 1
 _NONE: frozenset[Cause] = frozenset()

@@ -187,7 +187,7 @@ class Speaker:
             pcep.ObjectiveList(OBJECTIVES),
         ]
         if for_peer:
-            tlvs.append(Offer(~Feature(0), self.config.domain).to_tlv())
+            tlvs.append(Offer(~Feature.STEERING & ~Feature.STITCHING, self.config.domain).to_tlv())
         timers = int(self.config.pcep.keepalive), int(self.config.pcep.dead)
         opening = pcep.OpenObject(*timers, next(self._session_ids) % 256, tuple(tlvs))
         policy = pcep.SessionPolicy(extra_message_types=_PEERS_MESSAGES if for_peer else [])

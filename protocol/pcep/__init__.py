@@ -5,6 +5,7 @@ from pcep.codes import (
     MAX_MESSAGE_SIZE,
     PORT,
     VERSION,
+    AssociationType,
     CloseReason,
     ErrorCode,
     ExcludeAttribute,
@@ -63,6 +64,7 @@ from pcep.messages import (
     PCRpt,
     PCUpd,
 )
+from pcep.objects.association import Association
 from pcep.objects.attributes import (
     Bandwidth,
     BandwidthUtilization,
@@ -80,6 +82,7 @@ from pcep.objects.base import (
     encode_objects,
     find_opaque_object,
 )
+from pcep.objects.central_control import Cci
 from pcep.objects.control import CloseObject, ErrorObject, Notification, OpenObject
 from pcep.objects.request import EndPoints, NoPath, Rp, Svec
 from pcep.objects.routes import Ero, Iro, PathKey, Rro, Xro
@@ -111,13 +114,23 @@ from pcep.subobjects.hops import (
 )
 from pcep.subobjects.recorded import RecordedIpv4, RecordedIpv6, RecordedLabel, RecordedUnnumbered
 from pcep.subobjects.segments import AdjacencyNai, Nai, NodeNai, SrHop, UnnumberedNai
+from pcep.tlvs.association import (
+    AssociationTypeList,
+    CandidatePathId,
+    CandidatePathPreference,
+    DisjointnessConfiguration,
+    DisjointnessStatus,
+    ExtendedAssociationId,
+)
 from pcep.tlvs.base import OpaqueTlv, Tlv, decode_tlvs, encode_tlvs, find_opaque_tlv, find_tlv
 from pcep.tlvs.capabilities import (
     ObjectiveList,
     PathSetupTypeCapability,
+    PceccCapability,
     SrCapability,
     StatefulCapability,
 )
+from pcep.tlvs.labels import Ipv4Address, PathBinding
 from pcep.tlvs.request import (
     NoPathVector,
     OverloadedDuration,
@@ -139,14 +152,22 @@ __all__ = [
     "VERSION",
     "AdjacencyNai",
     "AsHop",
+    "Association",
+    "AssociationType",
+    "AssociationTypeList",
     "Attributes",
     "Bandwidth",
     "BandwidthUtilization",
+    "CandidatePathId",
+    "CandidatePathPreference",
+    "Cci",
     "Close",
     "CloseObject",
     "CloseReason",
     "DecodeError",
     "Direction",
+    "DisjointnessConfiguration",
+    "DisjointnessStatus",
     "EncodeError",
     "EndPoints",
     "Ero",
@@ -165,10 +186,12 @@ __all__ = [
     "ExcludeUnnumbered",
     "ExistingBandwidth",
     "Exrs",
+    "ExtendedAssociationId",
     "Fault",
     "Framer",
     "Initiation",
     "InvalidMessage",
+    "Ipv4Address",
     "Ipv4Hop",
     "Ipv4LspIdentifiers",
     "Ipv6Hop",
@@ -219,10 +242,12 @@ __all__ = [
     "PCRpt",
     "PCUpd",
     "Path",
+    "PathBinding",
     "PathKey",
     "PathKeyHop",
     "PathSetupType",
     "PathSetupTypeCapability",
+    "PceccCapability",
     "PcepError",
     "RecordedIpv4",
     "RecordedIpv6",

@@ -4,7 +4,15 @@ from collections.abc import Iterable
 from operator import attrgetter
 from typing import Any
 
-from pcep.objects import attributes, control, request, routes, stateful
+from pcep.objects import (
+    association,
+    attributes,
+    central_control,
+    control,
+    request,
+    routes,
+    stateful,
+)
 from pcep.objects.base import Object
 
 _SINGLE: dict[str, type[Object]] = {
@@ -26,6 +34,8 @@ _SINGLE: dict[str, type[Object]] = {
     "xro": routes.Xro,
 }
 _REPEATED: dict[str, type[Object]] = {
+    "associations": association.Association,
+    "ccis": central_control.Cci,
     "errors": control.ErrorObject,
     "metrics": attributes.Metric,
     "notifications": control.Notification,
@@ -71,16 +81,16 @@ _ATTRIBUTES = "of lspa bandwidth utilizations metrics iro xro"
 SVEC_GROUP = Layout("svec of xro metrics vendor_information")
 REQUEST = Layout(
     "rp path_key end_points vendor_information lsp lspa bandwidth utilizations metrics of"
-    " rro existing_bandwidth iro load_balancing xro"
+    " associations rro existing_bandwidth iro load_balancing xro"
 )
-RESPONSE = Layout(f"rp lsp vendor_information no_path {_ATTRIBUTES}")
+RESPONSE = Layout(f"rp lsp vendor_information no_path associations {_ATTRIBUTES}")
 PATH = Layout(f"ero {_ATTRIBUTES} vendor_information")
 # Only its place tells an actual attribute from an intended one, so the parser fills those.
 REPORT = Layout(
-    "srp lsp ero actual_bandwidth actual_metrics rro"
+    "srp lsp ccis associations ero actual_bandwidth actual_metrics rro"
     " of lspa bandwidth existing_bandwidth utilizations metrics iro xro vendor_information"
 )
-UPDATE = Layout(f"srp lsp ero {_ATTRIBUTES} vendor_information")
-INITIATION = Layout(f"srp lsp end_points ero {_ATTRIBUTES} vendor_information")
+UPDATE = Layout(f"srp lsp associations ero {_ATTRIBUTES} vendor_information")
+INITIATION = Layout(f"srp lsp ccis end_points ero associations {_ATTRIBUTES} vendor_information")
 NOTIFICATION_GROUP = Layout("rps notifications")
 ERROR_GROUP = Layout("rps srps errors lsp")

@@ -104,7 +104,7 @@ def _initiation(run: list[Object]) -> Initiation:
     fields = layouts.INITIATION.sort(run)
     _require(fields, "srp", "lsp")
     # With a PLSP-ID and no ERO, a PCE takes over an orphaned LSP.
-    if not fields["srp"].remove and fields["lsp"].plsp_id == 0:
+    if not fields["srp"].remove and fields["lsp"].plsp_id == 0 and "ccis" not in fields:
         _require(fields, "ero")
     return Initiation(**fields)
 

@@ -6,6 +6,7 @@ Each has `others`: objects that are unknown, repeated or out of place, in the or
 from dataclasses import KW_ONLY, dataclass, replace
 
 from pcep._quick_init import quick_init
+from pcep.objects.association import Association
 from pcep.objects.attributes import (
     Bandwidth,
     BandwidthUtilization,
@@ -17,6 +18,7 @@ from pcep.objects.attributes import (
     VendorInformation,
 )
 from pcep.objects.base import Object
+from pcep.objects.central_control import Cci
 from pcep.objects.control import ErrorObject, Notification
 from pcep.objects.request import EndPoints, NoPath, Rp, Svec
 from pcep.objects.routes import Ero, Iro, PathKey, Rro, Xro
@@ -64,6 +66,7 @@ class Request(Attributes):
     rro: Rro | None = None
     existing_bandwidth: ExistingBandwidth | None = None
     load_balancing: LoadBalancing | None = None
+    associations: tuple[Association, ...] = ()
 
 
 @quick_init
@@ -82,6 +85,7 @@ class Response(Attributes):
     _: KW_ONLY
     no_path: NoPath | None = None
     lsp: Lsp | None = None
+    associations: tuple[Association, ...] = ()
 
 
 @quick_init
@@ -97,6 +101,8 @@ class Report(Attributes):
     actual_bandwidth: Bandwidth | None = None  # these two need an RRO
     actual_metrics: tuple[Metric, ...] = ()
     existing_bandwidth: ExistingBandwidth | None = None
+    associations: tuple[Association, ...] = ()
+    ccis: tuple[Cci, ...] = ()  # in place of a path (RFC 9050)
 
     @property
     def ends_synchronization(self) -> bool:
@@ -109,6 +115,8 @@ class Update(Attributes):
     srp: Srp
     lsp: Lsp
     ero: Ero
+    _: KW_ONLY
+    associations: tuple[Association, ...] = ()
 
 
 @quick_init
@@ -121,6 +129,8 @@ class Initiation(Attributes):
     ero: Ero | None = None
     _: KW_ONLY
     end_points: EndPoints | None = None
+    associations: tuple[Association, ...] = ()
+    ccis: tuple[Cci, ...] = ()  # in place of a path (RFC 9050)
 
 
 def _without_p_flag(rps: tuple[Rp, ...]) -> tuple[Rp, ...]:

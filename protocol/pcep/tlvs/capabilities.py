@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from struct import Struct
-from typing import Self
+from typing import ClassVar, Self
 
 from pcep._wire import U16, U32, at_most, padded, spare
 from pcep.codes import TlvType
@@ -84,8 +84,28 @@ class SrCapability(Tlv):
         return _SR.pack(flags | spare(self.other_flags, 0xFC), self.msd)
 
 
+@dataclass(frozen=True, slots=True)
+class PceccCapability(Tlv):
+    """Belongs inside PathSetupTypeCapability (RFC 9050)."""
+
+    type: ClassVar[int] = 1
+    labels: bool = False  # L
+    other_flags: int = 0
+
+    @classmethod
+    def _unpack(cls, value: bytes) -> Self:
+        (flags,) = U32.unpack(value)
+        return cls(flags & 1 != 0, flags & ~1)
+
+    def _pack(self) -> bytes:
+        return U32.pack((self.labels and 1) | spare(self.other_flags, 0xFFFFFFFE))
+
+
 # Sub-TLVs have a registry of their own, which also keeps nesting one level deep.
-_SUB_TLVS: Unpackers = {TlvType.SR_PCE_CAPABILITY: SrCapability._unpack}
+_SUB_TLVS: Unpackers = {
+    TlvType.SR_PCE_CAPABILITY: SrCapability._unpack,
+    PceccCapability.type: PceccCapability._unpack,
+}
 
 
 @register(TlvType.PATH_SETUP_TYPE_CAPABILITY)
