@@ -57,20 +57,19 @@ class LiveTed:
         }
 
     def configure(self, configs: Sequence[OspfConfig], overlay: Overlay) -> None:
-        """Adjacencies stay up on the interfaces whose settings are the same."""
+        """Adjacencies stay up on the interfaces whose new settings allow it."""
         self._overlay = overlay
         wanted = {config.interface: config for config in configs}
+        areas = {name: c.area or overlay.domain.area or "0.0.0.0" for name, c in wanted.items()}
         for name, port in list(self.ports.items()):
-            if name in wanted and port.suits(wanted[name]):
-                port.config = wanted[name]
+            if name in wanted and port.adopt(wanted[name], areas[name]):
                 continue
             port.close()
             del self.ports[name]
             if name not in wanted:
                 self._give_up(name)
         for name in wanted.keys() - self.ports.keys():
-            area = wanted[name].area or overlay.domain.area or "0.0.0.0"
-            self.ports[name] = Port(wanted[name], area, self.mirror, self._notice)
+            self.ports[name] = Port(wanted[name], areas[name], self.mirror, self._notice)
         if not self._tasks:
             self._tasks = [asyncio.create_task(job) for job in (self._follow(), self._age())]
         self._wake.set()

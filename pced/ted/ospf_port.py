@@ -44,11 +44,18 @@ class Port:
         neighbours = self.interface.neighbours.values() if self.interface else ()
         return frozenset(n.router_id for n in neighbours if n.state is NeighbourState.FULL)
 
-    def suits(self, config: OspfConfig) -> bool:
-        """Whether it can go on under this config. One that has stopped gets another try."""
-        unseen = {"hold": config.hold, "stale": config.stale}  # by the routers
-        has_stopped = self.interface is not None and self.interface.is_closed
-        return not has_stopped and dict(self.config) | unseen == dict(config)
+    def adopt(self, config: OspfConfig, area: str) -> bool:
+        """Whether it goes on under this config. One that has stopped needs a new try."""
+        interface = self.interface
+        if area != self.area:
+            return False
+        if interface is not None and self._attachment is not None:
+            settings = _settings(config, area, self._attachment, interface.settings.epoch)
+            if interface.is_closed or not interface.settings.can_become(settings):
+                return False
+            interface.reconfigure(settings)
+        self.config = config
+        return True
 
     def close(self) -> None:
         self._watcher.cancel()

@@ -58,13 +58,16 @@ class Authenticator:
     """The first key signs, and any of them is accepted."""
 
     def __init__(self, keys: Sequence[Key]) -> None:
+        self._variant = 0  # the routers' form of a long HMAC key, which outlasts any one key
+        self.use(keys)
+
+    def use(self, keys: Sequence[Key]) -> None:
         self._keys = keys
         self._type = AuthType.NONE
         if keys:
             simple = keys[0].algorithm is Algorithm.SIMPLE
             self._type = AuthType.SIMPLE if simple else AuthType.CRYPTOGRAPHIC
         self.overhead = keys[0].digest_size if keys else 0
-        self._variant = 0
 
     def seal(self, header: Fields, body: bytes, sequence: int) -> bytes:
         """`header` has the fields that say who sends what."""
@@ -73,7 +76,8 @@ class Authenticator:
             key = self._keys[0]
             header["authentication"] = _CRYPTOGRAPHIC.pack(key.id, self.overhead, sequence % 2**32)
             packet = PacketHeader.write(**header) + body
-            return packet + list(_digests(key, packet))[self._variant]
+            digests = list(_digests(key, packet))
+            return packet + digests[min(self._variant, len(digests) - 1)]
         if self._keys:
             header["authentication"] = _fitted(self._keys[0].secret, 8)
         header["checksum"] = packet_checksum(PacketHeader.write(**header) + body)
@@ -99,9 +103,10 @@ class Authenticator:
             raise NotAuthentic(f"it uses key ID {id}, and this interface {ours}")
         if size != key.digest_size:
             raise NotAuthentic(f"its key {id} is for another algorithm than {key.algorithm}")
-        for variant, digest in enumerate(_digests(key, packet)):
+        digests = list(_digests(key, packet))
+        for variant, digest in enumerate(digests):
             if hmac.compare_digest(digest, trailer[:size]):
-                if key is self._keys[0]:
+                if len(set(digests)) > 1:
                     self._variant = variant
                 return int(sequence)
         raise NotAuthentic(f"its key {id} has another secret")

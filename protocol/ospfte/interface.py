@@ -90,6 +90,19 @@ class Interface:
             self.troubles.expire(now)
             self._say_hello(now)
 
+    def reconfigure(self, settings: Settings) -> None:
+        """Keeps the adjacencies, so that keys can be rolled over. See `Settings.can_become`."""
+        if not self.settings.can_become(settings):
+            raise ValueError("these settings need a new interface")
+        if settings == self.settings:
+            return
+        self.settings = settings
+        self._authenticator.use(settings.keys)
+        self.troubles.overcome()  # those that last are told again
+        if not self._authenticator.overhead:  # without a digest, packets have no numbers
+            for neighbour in self.neighbours.values():
+                neighbour.cryptographic_sequence = 0
+
     def close(self, now: float, reason: str = "the interface was closed") -> None:
         """The last Hello lists nobody, so the routers need not wait out their dead interval."""
         if not self.is_closed:

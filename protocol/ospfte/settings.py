@@ -1,6 +1,6 @@
 """How one interface is set up."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from ipaddress import IPv4Interface
 
@@ -39,3 +39,9 @@ class Settings:
     keys: tuple[Key, ...] = ()
     # Added to the time to make sequence numbers, which must not fall from one run to the next.
     epoch: float = 0
+
+    def can_become(self, other: "Settings") -> bool:
+        """Whether they differ only in what may change under an adjacency."""
+        return other == replace(
+            self, keys=other.keys, retransmit=other.retransmit, ignore_mtu=other.ignore_mtu
+        )

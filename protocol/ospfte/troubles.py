@@ -22,8 +22,13 @@ class Troubles:
         self._seen[key] = now
         return news
 
-    def overcome(self, source: str) -> None:
-        self._seen = {k: at for k, at in self._seen.items() if k[0] != source or not k[2]}
+    def overcome(self, source: str | None = None) -> None:
+        """Forgets the blocking ones of one source, or of all."""
+        self._seen = {
+            (origin, text, blocking): at
+            for (origin, text, blocking), at in self._seen.items()
+            if not blocking or source not in (None, origin)
+        }
 
     def expire(self, now: float) -> None:
         self._seen = {key: at for key, at in self._seen.items() if now - at < MEMORY}

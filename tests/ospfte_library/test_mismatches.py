@@ -1,5 +1,7 @@
 """Authentication, and what a listener says when the router's settings differ."""
 
+from dataclasses import replace
+
 import pytest
 
 from ospfte import Algorithm, Key
@@ -30,6 +32,40 @@ def test_any_key_is_accepted_and_the_first_signs():
     wire = Wire(ScriptedRouter(secret=Secret("md5", b"old")), keys=keys).run()
     assert (list(wire.interface.neighbours), wire.troubles()) == (["10.0.0.1"], [])
     assert {packet[18] for _, packet in wire.sent} == {2}
+
+
+def rekey(wire, *keys):
+    wire.interface.reconfigure(replace(wire.interface.settings, keys=keys))
+
+
+@pytest.mark.parametrize(
+    "new",
+    [None, ("simple", b"new", 1), ("md5", b"new", 2), ("hmac-sha-256", b"n" * 40, 2)],
+    ids=lambda new: new[0] if new else "none",
+)
+def test_a_change_of_key_keeps_the_adjacency_and_ends_the_complaint(new):
+    router = ScriptedRouter(secret=Secret("hmac-sha-1", b"o" * 40, 1, True)).hold(LSA)
+    wire = Wire(router, keys=(Key(Algorithm.HMAC_SHA_1, b"o" * 40),)).run(3)
+    router.secret = new and Secret(*new, True)
+    assert len(wire.run(1.5).troubles()) == 1
+    wire.events.clear()
+    rekey(wire, *([Key(Algorithm(new[0]), *new[1:])] if new else []))
+    wire.run(10)
+    assert (wire.full(), router.state) == ({"10.0.0.1"}, "full")
+    assert (wire.events, list(wire.interface.troubles)) == ([], [])
+
+
+def test_the_routers_form_of_a_long_key_is_learned_from_any_key():
+    old, new = (Key(Algorithm.HMAC_SHA_256, bytes([id]) * 40, id) for id in (1, 2))
+    router = ScriptedRouter(secret=Secret("hmac-sha-256", old.secret, 1, True))
+    _, packet = Wire(router, keys=(new, old)).run(2).sent[-1]
+    assert packet[-32:] == Secret("hmac-sha-256", new.secret, 2, True).digest(packet[:-32])
+
+
+def test_what_a_hello_states_cannot_change_under_an_adjacency():
+    interface = Wire().interface
+    with pytest.raises(ValueError, match="a new interface"):
+        interface.reconfigure(replace(interface.settings, dead=9))
 
 
 def test_a_replayed_or_altered_packet_is_dropped():
