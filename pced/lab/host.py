@@ -31,6 +31,8 @@ _ENTER = (
     f'mount -n --bind "$0/run" {FRR_SOCKETS} && mount -n --bind "$0/etc" /etc/frr && '
     'mount -n -t sysfs sysfs /sys && exec "$@"'
 )
+# ospfd joins its groups on every interface with one socket, and Linux allows a socket only 20.
+_SET_UP = "ip link set lo up && echo 4096 > /proc/sys/net/ipv4/igmp_max_memberships"
 _OWN_SCRATCH = 'mount -n --bind "$0" /var/tmp && exec "$@"'  # FRR leaves crash logs there
 
 Word = str | Path
@@ -56,7 +58,7 @@ class Host:
         FRR_SOCKETS.mkdir(exist_ok=True)  # absent until FRR first runs
         self.namespace.touch()
         try:
-            self._run(["unshare", f"--net={self.namespace}", "ip", "link", "set", "lo", "up"])
+            self._run(["unshare", f"--net={self.namespace}", "sh", "-c", _SET_UP])
         except LabError as error:
             mend = "a container needs --privileged"
             raise LabError(f"cannot make a network namespace ({mend}): {error}") from None
