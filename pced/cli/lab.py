@@ -177,6 +177,8 @@ def _site(name: str | None) -> "Site":
         return sites[wanted]
     if not sites:
         raise Failure("there is no lab; start one with `pced lab up four-domains`")
+    if name:
+        raise Failure(f"there is no lab {name}; --name may be {', '.join(sites)}")
     raise Failure(f"say which lab with --name: {', '.join(sites)}")
 
 

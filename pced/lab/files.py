@@ -58,11 +58,25 @@ def _pced_config(plan: Plan, pce: Pce) -> dict[str, Any]:
     sources = [{"ospf": _ospf_source(plan, port)} for port in pce.ports if port.area]
     beside = [] if plan.options.ospf_only else [{"file": SUPPLEMENT, "adds": "nothing"}]
     config = daemon_config(plan.network, pce.domain, sockets, [*sources, *beside])
+    config["prefixes"] = list(map(str, _prefixes(plan, pce)))
     clients = [pce.ports[0].address.network, *map(IPv4Network, pce.routes)]
     config["pcep"]["allow"] = list(map(str, collapse_addresses(clients)))
     if not plan.options.confidential:
         config["interdomain"] = {"confidential": False}
     return config
+
+
+def _prefixes(plan: Plan, pce: Pce) -> list[IPv4Network]:
+    """Those of the network file, and those of the addresses that the lab has assigned."""
+    prefixes, local = plan.network.prefixes(pce.domain), plan.network.views[pce.domain].local
+    for router in plan.routers.values():
+        for port in router.ports if router.node.id in local else ():
+            if port.area and pce.domain.area in (None, port.area):
+                # The other half of a border link is the neighbour's.
+                prefixes.append(
+                    IPv4Network(port.address.ip) if port.far_as else port.address.network
+                )
+    return list(collapse_addresses(prefixes))
 
 
 def _ospf_source(plan: Plan, port: Port) -> dict[str, Any]:

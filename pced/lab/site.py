@@ -84,7 +84,7 @@ class Site:
         """Whatever stops the block, what it made is removed: now, or by the next to come here."""
         self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         with self._locked():
-            if self.is_ready:
+            if self.is_ready and marks.marked(self.folder):  # or else all of it has crashed
                 mend = f"run `pced lab down --name {self.name}`, or choose another --name"
                 raise LabError(f"the lab {self.name} is up already; {mend}")
             if not self.exists and any(self.folder.iterdir()):

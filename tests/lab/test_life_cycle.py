@@ -11,7 +11,7 @@ import pytest
 
 from pced.lab import site
 from pced.lab.errors import LabError
-from pced.lab.marks import VARIABLE, marked
+from pced.lab.marks import VARIABLE, end_marked, marked
 from tests.support.command import PCED, background, pced, pced_json
 from tests.support.frr import require_lab, wait_until
 
@@ -91,12 +91,21 @@ def test_what_kill_9_leaves_is_removed_by_the_next_command(labs, tmp_path, finis
     check_nothing_is_left(labs)
 
 
+def test_up_replaces_a_lab_of_which_no_process_is_left(labs):
+    pced("lab", "up", "one.json")
+    end_marked(labs, signal.SIGKILL)
+    assert pced_json("lab", "up", "one.json")["state"] == "up"
+    pced("lab", "down")
+    check_nothing_is_left(labs)
+
+
 def test_labs_coexist_and_down_ends_only_its_own(labs):
     for name in "a", "ab":
         shown = pced_json("lab", "up", "one.json", "--name", name)
         assert (shown["name"], shown["state"]) == (name, "up")
     assert "is up already" in pced("lab", "up", "one.json", "--name", "a", status=1).stderr
     assert "--name: a, ab" in pced("lab", "down", status=1).stderr
+    assert "no lab b;" in pced("lab", "status", "--name", "b", status=1).stderr
     assert "has r1, as64501" in pced("lab", "exec", "-n", "a", "r9", "true", status=2).stderr
     pced("lab", "exec", "-n", "a", "r1", "sh", "-c", "exit 7", status=7)
     nested = "exec", "-n", "a", "r1", "pced", "lab", "up", "one.json"

@@ -1,5 +1,6 @@
 """From a network file to a plan and its configs, without touching the machine."""
 
+from ipaddress import IPv4Address, IPv4Network
 from itertools import combinations
 
 import pytest
@@ -74,6 +75,24 @@ def test_ospf_and_the_file_beside_it_add_up_to_the_network(path, tmp_path):
     assert not any(one.overlaps(other) for one, other in combinations(subnets, 2))
     addresses = [port.address.ip for host in plan.hosts() for port in host.ports]
     assert len(set(addresses)) == len(addresses)
+
+
+@pytest.mark.parametrize("path", [None, *SAMPLES], ids=lambda path: path.stem if path else "bare")
+def test_a_domain_advertises_its_own_end_of_each_link_and_no_other(path, plan_of):
+    if path:
+        plan = make_plan(Network(path), Options())
+    else:
+        plan = plan_of({}, {"to": "r3"}, lans=[lan(None, None)], nodes=[{}, {}, {"domain": 64502}])
+    for pce in plan.pces.values():
+        prefixes = yaml.safe_load(host_files(plan, pce)[PCED_CONFIG])["prefixes"]
+        view = Ted(plan.topology, pce.domain)
+        for link in view.links:
+            address = IPv4Address(link.source_address)
+            is_advertised = any(address in IPv4Network(prefix) for prefix in prefixes)
+            if link.source in view.local:
+                assert is_advertised, link
+            elif link.area is None:
+                assert not is_advertised, link
 
 
 def test_values_that_frr_cannot_flood_are_named_and_go_into_the_file(plan_of, tmp_path):
