@@ -247,3 +247,38 @@ async def test_with_two_pces_in_a_domain_no_router_repeats():
             assert best_cost(found, request) == best_cost(feasible, request)
             matched += 1
     assert matched > 30
+
+
+async def test_ties_and_zero_metrics_with_segments_kept_from_other_requests():
+    matched = 0
+    for rng, network, first, _ in cases(4, 12):
+        network.links = [
+            replace(x, te_metric=rng.choice([0, 0, 1]), delay=rng.choice([0, 20]))
+            for x in network.links
+        ]
+        pces = Pces(network, settings=EXPLORE)
+        for scale in 0.5, 2, 1, 0, 16, 0.75:
+            bounds = {metric: bound * scale for metric, bound in first.bounds.items()}
+            request = replace(first, bounds=bounds, bandwidth=rng.choice([0, 10, 50, 100]))
+            feasible = feasible_paths(network.topology(), request)
+            found, _ = await explore(pces, request, feasible)
+            if best_cost(allowed(network, feasible), request) == best_cost(feasible, request):
+                assert best_cost(found, request) == best_cost(feasible, request)
+                matched += len(found)
+    assert matched > 10
+
+
+@pytest.mark.parametrize("granularity", Granularity)
+async def test_an_area_border_router_as_the_destination(granularity):
+    chain, matched = (AS1, AREA1, BACKBONE, AREA2), 0
+    for seed in range(10 * SCALE):
+        rng = random.Random(seed)
+        network = random_chain(rng, chain, size=2, extra=1)
+        shared = rng.choice([id for id, node in network.nodes.items() if len(node.domains) > 1])
+        request = random_request(rng, members(network, AS1)[0], shared, hops=6)
+        pces = Pces(network, settings=replace(EXPLORE, granularity=granularity), seed=seed)
+        found, _ = await explore(pces, request, feasible_paths(network.topology(), request))
+        if direct := [x for n in (2, 3, 4) for x in paths_along(network, request, chain[:n])]:
+            assert best_cost(found, request) <= best_cost(direct, request)
+            matched += 1
+    assert matched > 3

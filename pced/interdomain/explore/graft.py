@@ -70,7 +70,7 @@ class Graft:
     def grow(self) -> Growth:
         context, terms = self._context, self._tree.terms
         destination = self._request.destination
-        if context.domain in domains_of(destination, context):
+        if self._has_destination():
             self._arrive(frozenset(context.ted.locate(destination)[1]))
         excluded = excluded_domains(self._request)
         distances = context.map.distances_to(terms.targets, excluded)
@@ -83,6 +83,13 @@ class Graft:
             else:
                 self._go_on_to(domain, min(reach, default=0))
         return self._growth
+
+    def _has_destination(self) -> bool:
+        """An AS on the way may use the same address for something that it does not advertise."""
+        context, destination = self._context, self._request.destination
+        owners = (*self._tree.terms.targets, *context.map.locate(destination)[1])
+        is_meant = any(owner.asn == context.domain.asn for owner in owners)
+        return is_meant and context.domain in domains_of(destination, context)
 
     def _arrive(self, ends: frozenset[str]) -> None:
         if not ends:
