@@ -20,6 +20,7 @@ class Connection(asyncio.BufferedProtocol):
     def __init__(self) -> None:
         self.address = self.local_address = ""
         self.port = 0
+        self.bytes_received = 0
         self.session = pcep.Session()
         self.closed = asyncio.Event()  # the socket is gone
         self.writable = asyncio.Event()
@@ -71,6 +72,7 @@ class Connection(asyncio.BufferedProtocol):
         return self._buffer
 
     def buffer_updated(self, nbytes: int) -> None:
+        self.bytes_received += nbytes
         self._settle(self.session.receive_data(bytes(self._buffer[:nbytes]), self._loop.time()))
 
     def pause_writing(self) -> None:

@@ -9,8 +9,9 @@ from collections.abc import Iterable
 from functools import partial
 
 import pcep
-from pced.interdomain.explore.messages import Findings, Lost, Notice, Tree
+from pced.interdomain.explore.messages import Findings, Lost, Notice, NoticeKind, Tree
 from pced.interdomain.explore.registry import not_ready
+from pced.interdomain.explore.state import least_patience
 from pced.speaker import findings as wire_findings
 from pced.speaker.answers import Service
 from pced.speaker.asker import Asker, Unanswered
@@ -18,6 +19,7 @@ from pced.speaker.connection import Connection
 from pced.speaker.observer import Observer
 from pced.speaker.refusal import Refusal
 from pced.speaker.trees import read_tree, write_tree
+from pced.speaker.watchdog import Watchdog
 from pced.ted.model import Domain
 
 log = logging.getLogger(__name__)
@@ -38,6 +40,7 @@ class Explorer:
         self._service = service
         self._observer = observer
         self._open: dict[int, asyncio.Future[Findings]] = {}
+        self.watchdog = Watchdog(connection)
 
     @property
     def open_trees(self) -> int:
@@ -46,12 +49,14 @@ class Explorer:
     async def ask(self, tree: Tree) -> Findings:
         try:
             wire = write_tree(tree, self._domain.asn)
-            (response,) = await self._asker.ask([wire], cancels=False)
+            patience = least_patience(tree.terms, self._service.context())
+            async with self.watchdog.waiting(tree.terms.id, patience):
+                (response,) = await self._asker.ask([wire], cancels=False)
             findings = wire_findings.read_findings(response, tree)
-        except (Unanswered, Refusal, ValueError, pcep.EncodeError) as error:
+        except (Unanswered, Refusal, TimeoutError, ValueError, pcep.EncodeError) as error:
             refused = isinstance(error, Refusal)
             self._observer.peer_request(self._domain, "error" if refused else "unavailable")
-            raise Lost(str(error)) from None
+            raise Lost(str(error) or "it owes an answer and sends nothing") from None
         except asyncio.CancelledError:
             self._observer.peer_request(self._domain, "unavailable")
             raise
@@ -59,6 +64,8 @@ class Explorer:
         return findings
 
     def tell(self, notice: Notice) -> None:
+        if notice.kind is NoticeKind.ENDED:
+            self.watchdog.ended(notice.id)
         if self._connection.is_up:
             self._connection.send(wire_findings.notice_message(notice))
 

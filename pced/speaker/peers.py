@@ -54,7 +54,7 @@ class SessionPeers:
         # A PCE that the tree has passed before knows what its own keys hide.
         links.sort(key=lambda link: link.peer.address.host not in prefer)
         explorers = (c.explorer for link in links if (c := link.conversation) and link.peer.explore)
-        return next((explorer for explorer in explorers if explorer is not None), None)
+        return min(filter(None, explorers), key=lambda e: e.watchdog.is_frozen, default=None)
 
     async def _ask(
         self, conversation: Conversation, domain: Domain, request: PathRequest

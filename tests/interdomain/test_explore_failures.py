@@ -2,10 +2,12 @@
 
 import asyncio
 from dataclasses import replace
+from ipaddress import IPv4Network
 from itertools import product
 
 import pytest
 
+from pced.interdomain.domain_map import DomainMap, Summary
 from pced.interdomain.explore import graft, registry
 from pced.interdomain.trace import Fate
 from pced.paths.metrics import Metric
@@ -15,6 +17,7 @@ from pced.paths.request import Exclusion, PathRequest
 from pced.ted.model import Domain
 from tests.interdomain.test_explore_paper import A, B, C, D, E, build
 from tests.support.brute_force import routers
+from tests.support.domains import members
 from tests.support.in_memory import EXPLORE, Pces
 from tests.support.networks import Builder, router
 
@@ -226,3 +229,42 @@ async def test_a_domain_that_spells_out_its_own_keys_does_not_pass_their_hops_on
     other = await pces.compute(replace(request, exclusions=(Exclusion(key),)))
     assert pces.trees[-1][2].request.exclusions == (Exclusion(key),)
     assert ids["y"] in routers(pces.links(other))
+
+
+async def test_when_a_pce_is_killed_another_of_its_domain_stands_in():
+    pces, request = diamond()
+    pces.frozen.add(E)
+    asking = asyncio.create_task(pces.compute(request))
+    await until(lambda: sum(receiver == E for _, receiver, _ in pces.trees) == 2)
+    pces.add_second_pce(E, asked_by=B)
+    pces.routes[C, E] = pces.routes[D, E] = pces.routes[B, E]
+    pces.kill(E)
+    assert (await asking).domains == (A, B, E, D)
+
+
+async def test_of_the_targets_pces_the_one_that_runs_tpwt_is_preferred(monkeypatch):
+    pces, request = diamond()
+    peers, preferred = pces.contexts[E].peers, {}
+    channel = peers.channel
+    monkeypatch.setattr(
+        peers, "channel", lambda to, prefer: channel(to, preferred.setdefault(to, prefer))
+    )
+    await pces.compute(request)
+    assert list(preferred[D]) == [pces.trees[0][2].terms.waiter]
+
+
+@pytest.mark.parametrize("advertised", [False, True])
+async def test_a_prefix_ends_a_path_only_in_a_domain_that_advertises_it(advertised):
+    pces, request = diamond()
+    network, prefix = pces.network, IPv4Network("192.0.2.0/24")
+    for id in members(network, B)[1], request.destination:
+        network.nodes[id] = replace(network.nodes[id], prefixes=(prefix,))
+    pces = Pces(network, settings=EXPLORE)
+    known = pces.contexts[A].map
+    more = [Summary(domain, (prefix,)) for domain in [D, B][: 1 + advertised]]
+    for domain, context in pces.contexts.items():
+        pces.contexts[domain] = replace(
+            context, map=DomainMap([*known.summaries, *more], known.pces)
+        )
+    path = await pces.compute(replace(request, destination="192.0.2.9"))
+    assert (path.domains, path.optimal) == ((A, B) if advertised else (A, B, E, D), True)

@@ -157,6 +157,21 @@ async def explorer(daemons, absent, towards):
     return speaker
 
 
+async def test_a_frozen_pce_is_waited_for_once_and_asked_again_when_it_speaks(diamond, monkeypatch):
+    monkeypatch.setattr("pced.speaker.watchdog.GRACE", 0)
+    daemons, request = diamond(tpwt=0.3)
+    pcc = await (await daemons.start(A, C, E, D)).pcc(A)
+    frozen = await explorer(daemons, B, A)
+    assert (await pcc.request(request)).outcome.domains == (A, C, E, D)
+    for reply in await asyncio.gather(*(pcc.request(request) for _ in range(10))):
+        assert (reply.outcome.domains, reply.outcome.optimal) == ((A, C, E, D), False)
+    assert sum(isinstance(message, pcep.PCReq) for message in await frozen.drain()) == 1
+
+    asking = asyncio.create_task(pcc.request(request))
+    await frozen.asked()
+    await asking
+
+
 @pytest.fixture
 async def tapped(make):
     """The source with a scripted next PCE, the tree that this was sent, and the open request."""

@@ -47,7 +47,9 @@ def offshoots(
     context = exploration.context
     found: list[Offshoot] = []
     for outlet in outlets:
-        channel = context.peers.channel(outlet.domain, prefer=parent.pce_path)
+        channel = context.peers.channel(
+            outlet.domain, prefer=_preferred(parent, outlet.domain, context)
+        )
         request = outlet.request
         if exploration.original is not None:
             request = disclosure.for_next_domain(request, context.ted)
@@ -102,6 +104,13 @@ async def ask_by_brpc(offshoot: Offshoot, exploration: Exploration) -> Findings:
 def least_length(offshoot: Offshoot) -> float:
     yardstick = Yardstick(offshoot.tree.request)
     return min(yardstick.length(shoot.cost) for shoot in offshoot.shoots)
+
+
+def _preferred(tree: Tree, domain: Domain, context: Context) -> Sequence[str]:
+    """A PCE that knows its own keys in the tree or, failing that, the one that runs TPWT."""
+    pces = context.map.pces
+    been_there = any(pce in pces and pces[pce].overlaps(domain) for pce in tree.pce_path)
+    return tree.pce_path if been_there or tree.terms.waiter is None else [tree.terms.waiter]
 
 
 async def _vspt(domain: Domain, request: PathRequest, context: Context) -> list[Path] | NoPath:

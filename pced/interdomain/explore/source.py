@@ -2,6 +2,7 @@
 
 import asyncio
 import secrets
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -37,7 +38,8 @@ async def paths(
     findings, found = await _explore(request, context)
     if findings.broken and not findings.expired:
         # The lost trees had made others redundant, which are needed after all.
-        others = tuple(map(Exclusion, findings.silent - {context.domain}))
+        pces = Counter(context.map.pces.values())  # another of a domain's PCEs may stand in
+        others = tuple(Exclusion(d) for d in findings.silent - {context.domain} if pces[d] < 2)
         again = replace(request, exclusions=request.exclusions + others)
         found = best(found, (await _explore(again, context))[1])
     elif findings.tied and could_matter(findings.barred) and not findings.expired:

@@ -17,6 +17,10 @@ from pced.paths.request import PathRequest
 _MARGIN = 0.5  # for the target's answer to get back after TPWT
 
 
+def least_patience(terms: Terms, context: Context) -> float:
+    return max(context.settings.timeout, terms.tpwt + _MARGIN)
+
+
 class Open(Protocol):
     """A tree that has not been answered."""
 
@@ -46,7 +50,7 @@ class Exploration:
 
     def patience(self, depth: int) -> float:
         """Longer than TPWT, and than at the PCEs further on, so the nearest names a silence."""
-        return max(self.context.settings.timeout, self.terms.tpwt + _MARGIN) + 1 / (depth + 1)
+        return least_patience(self.terms, self.context) + 1 / (depth + 1)
 
     def own_request(self, request: PathRequest) -> PathRequest:
         """A tree's request, with what the source left out of it when it is back there."""
