@@ -1,0 +1,74 @@
+"""A running guest, as seen from outside."""
+
+import json
+import os
+import socket
+import subprocess
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from pced.lab import namespaces
+from pced.lab.errors import LabError
+from pced.lab.guest_wire import CHUNK, INSIDE, PORT, Kind, receive, send, send_value
+
+GUEST = "_guest"  # the host whose namespace has the guest's cable; no router can have this name
+_CONNECT_TIMEOUT = 10
+TIMEOUT = 120
+
+
+class Guest:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    @contextmanager
+    def asked(self, verb: str, timeout: float | None, **request: Any) -> Iterator[socket.socket]:
+        try:
+            with namespaces.tcp_socket(self.folder) as line:
+                line.settimeout(_CONNECT_TIMEOUT)
+                line.connect((INSIDE, PORT))
+                line.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                line.settimeout(timeout)
+                send_value(line, {"verb": verb, **request})
+                yield line
+        except OSError as error:
+            raise LabError(f"the guest does not answer: {error.strerror or error}") from None
+
+    def call(self, verb: str, **request: Any) -> Any:
+        with self.asked(verb, TIMEOUT, **request) as line:
+            return value_of(*receive(line))
+
+    def connect(self, host: Path, address: tuple[str, int]) -> socket.socket:
+        with self.asked("connect", TIMEOUT, host=str(host), address=address) as line:
+            value_of(*receive(line))
+            return line.dup()
+
+    def run(
+        self,
+        command: Sequence[str],
+        env: Mapping[str, str],
+        input: str = "",
+        host: Path | None = None,
+        timeout: float = TIMEOUT,
+    ) -> subprocess.CompletedProcess[str]:
+        """On that host, or else in the guest's own namespaces. The timeout is for silence."""
+        request = {"command": command, "env": env, "cwd": os.getcwd(), "host": host and str(host)}
+        output = {Kind.STDOUT: b"", Kind.STDERR: b""}
+        with self.asked("run", timeout, **request) as line:
+            unsent, kind, data = input.encode(), Kind.STDIN, b""
+            while kind is Kind.STDIN or kind in output:
+                if kind is Kind.STDIN:
+                    send(line, kind, unsent[:CHUNK])
+                    unsent = unsent[CHUNK:]
+                else:
+                    output[kind] += data
+                kind, data = receive(line)
+        stdout, stderr = (each.decode(errors="replace") for each in output.values())
+        return subprocess.CompletedProcess(command, value_of(kind, data), stdout, stderr)
+
+
+def value_of(kind: Kind, data: bytes) -> Any:
+    if kind is Kind.ERROR:
+        raise LabError(f"in the guest: {data.decode(errors='replace')}")
+    return json.loads(data)
