@@ -3,9 +3,9 @@
 import os
 import signal
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 import typer
 
@@ -66,7 +66,18 @@ def up(
     confidential: Annotated[
         bool, typer.Option(help="Whether hops leave a domain only as path keys.")
     ] = True,
-    timeout: Annotated[str, typer.Option(metavar="TIME", help="How long to wait.")] = "120s",
+    mpls: Annotated[
+        bool,
+        typer.Option("--mpls", help="Forward labels, in a guest if this kernel cannot."),
+    ] = False,
+    pathd: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ROUTER", help="Run FRR's pathd there, as a PCC. May be repeated."),
+    ] = None,
+    timeout: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="How long to wait: 120s, or 300s with --mpls."),
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Start the routers and one daemon for each domain, and wait until every TED is complete."""
@@ -78,10 +89,9 @@ def up(
     from pced.lab.site import Site, labs_folder
     from pced.lab.status import lab_status
 
-    seconds = parsed("--timeout", parse_duration, timeout)
-    options = Options(
-        authentication and str(authentication), listen_on_lan, ospf_only, confidential
-    )
+    seconds = parsed("--timeout", parse_duration, timeout or ("300s" if mpls else "120s"))
+    kind = authentication and str(authentication)
+    options = Options(kind, listen_on_lan, ospf_only, confidential, mpls, tuple(pathd or ()))
     plan, site = make_plan(Network(find_network(network)), options), Site(labs_folder() / name)
     if MARK in os.environ:  # its mounts would be visible only to that command
         raise Failure("this runs inside a lab; leave `pced lab exec` first")
@@ -120,13 +130,14 @@ def status(name: Which = None, as_json: AsJson = False) -> None:
 
 @lab.command("exec", context_settings={"allow_interspersed_args": False})
 def execute(
-    host: Annotated[str, typer.Argument(metavar="HOST", help="A router, or a daemon: as64501.")],
+    host: Annotated[str, typer.Argument(metavar="HOST", help="As `status` lists it.")],
     command: Annotated[
         list[str] | None, typer.Argument(metavar="[COMMAND]...", help="Default: a shell.")
     ] = None,
     name: Which = None,
 ) -> None:
     """Run a command on a host, with PCED_CONFIG naming the config of its domain's daemon."""
+    from pced.lab import guest_exec
     from pced.lab.plan import PCED_CONFIG
 
     with _as_failure():
@@ -140,10 +151,15 @@ def execute(
         raise Failure(f"the lab {site.name} is not up; see `pced lab status`")
     words = command[command[0] == "--" :] if command else []
     place = site.host(entry["name"])
-    line = place.inside(*words or [os.environ.get("SHELL", "sh")])
+    words = words or [os.environ.get("SHELL", "sh")]
     config = site.host(entry["pce"]).folder / PCED_CONFIG
+    variables = {**place.environment("exec"), "PCED_CONFIG": str(config)}
+    if site.guest:
+        with _as_failure():
+            _end_as(guest_exec.execute(site.guest, place.folder, words, variables))
+    line = place.inside(*words)
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # Python ignores it, and that would be inherited
-    os.execvpe(line[0], line, {**place.environment("exec"), "PCED_CONFIG": str(config)})
+    os.execvpe(line[0], line, variables)
 
 
 @lab.command()
@@ -157,6 +173,15 @@ def down(name: Which = None) -> None:
             typer.echo(f"There is no lab{f' {name}' if name else ''}.", err=True)
             return
         _site(name).remove()
+
+
+def _end_as(status: int) -> NoReturn:
+    """As the command did, also if that was by a signal."""
+    if status < 0:
+        with suppress(OSError):  # SIGKILL has no handler to reset
+            signal.signal(-status, signal.SIG_DFL)
+        signal.raise_signal(-status)
+    raise typer.Exit(status)
 
 
 @contextmanager
@@ -197,6 +222,8 @@ def _print_lab(lab: dict[str, Any]) -> None:
             for host in lab["hosts"]
         ),
     )
+    if lab["guest"]:
+        typer.echo("note: It runs in a user-mode Linux guest, since this kernel has no MPLS.")
     for note in lab["notes"]:
         typer.echo(printable(f"note: {note}"))
     typer.echo(f"Configs and logs: {lab['folder']}/hosts")

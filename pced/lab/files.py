@@ -18,7 +18,9 @@ from pced.lab.plan import (
     OSPF_KEY_ID,
     PCED_CONFIG,
     RETRANSMIT,
+    STATE,
     SUPPLEMENT,
+    EndHost,
     Pce,
     Plan,
     Port,
@@ -33,7 +35,9 @@ _KEYS |= {"target_address": "to_address", "domains": "domain"}
 _UNITS = {"delay": "{}us", "jitter": "{}us", "loss": "{:.12f}%"}
 
 
-def host_files(plan: Plan, host: Router | Pce) -> dict[str, str]:
+def host_files(plan: Plan, host: Router | Pce | EndHost) -> dict[str, str]:
+    if isinstance(host, EndHost):
+        return {}
     if isinstance(host, Router):
         return {FRR_CONFIG: frr_config(host, plan.options)}
     content = {PCED_CONFIG: _pced_config(plan, host)}
@@ -63,6 +67,16 @@ def _pced_config(plan: Plan, pce: Pce) -> dict[str, Any]:
     config["pcep"]["allow"] = list(map(str, collapse_addresses(clients)))
     if not plan.options.confidential:
         config["interdomain"] = {"confidential": False}
+    if plan.options.mpls:
+        config["state_dir"] = STATE
+    if pce.labels:
+        config["lsp"] = {"labels": pce.labels}
+    if pccs := [
+        {"address": router.pathd.source, "router": router.node.id}
+        for router in plan.routers.values()
+        if router.pathd and router.pce == pce.name
+    ]:
+        config["pccs"] = pccs
     return config
 
 

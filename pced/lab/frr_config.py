@@ -6,6 +6,7 @@ from pced.lab.plan import DEAD, HELLO, OSPF_KEY, OSPF_KEY_ID, RETRANSMIT, Option
 from pced.ted.model import PRIORITIES, Link
 
 _BITS_PER_BYTE = 8
+_PATHD_MSD = 9  # it cuts a longer list
 
 
 def frr_config(router: Router, options: Options) -> str:
@@ -26,6 +27,7 @@ def frr_config(router: Router, options: Options) -> str:
         "exit",
         *(line for port in router.ports if port.area for line in _interface(port, options)),
         *_segment_routing(router),
+        *pathd_config(router),
     ]
     return "\n".join(lines) + "\n"
 
@@ -97,3 +99,21 @@ def _segment_routing(router: Router) -> Iterator[str]:
         yield f" segment-routing prefix {node.id}/32 index {node.sid}"
     yield " router-info area"
     yield "exit"
+
+
+def pathd_config(router: Router) -> Iterator[str]:
+    if not router.pathd:
+        return
+    yield f"ipv6 router-id 2001:db8::{router.node.id}"  # or it waits up to 26 s for one
+    yield "segment-routing"
+    yield " traffic-eng"
+    yield "  pcep"
+    yield "   pce pced"
+    yield f"    address ip {router.pathd.pce_address}"
+    yield f"    source-address ip {router.pathd.source}"
+    yield "    pce-initiated"
+    yield "   exit"
+    yield "   pcc"
+    yield f"    msd {router.node.msd or _PATHD_MSD}"
+    yield "    peer pced"
+    yield from ("   exit", "  exit", " exit", "exit")

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from pced.lab import namespaces
+from pced.lab import marks, namespaces
 from pced.lab.errors import LabError
 from pced.lab.guest_wire import CHUNK, INSIDE, PORT, Kind, receive, send, send_value
 
@@ -21,6 +21,18 @@ TIMEOUT = 120
 class Guest:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+
+    def process(self) -> int:
+        """The ID, on this machine, of a process that lasts as long as the guest."""
+        if not (found := marks.marked(self.folder)):
+            raise LabError("the guest has stopped; the next `pced lab up` replaces the lab")
+        return min(found)
+
+    def marked(self, under: Path) -> dict[int, Path]:
+        """Its processes, by the IDs that they have inside."""
+        if not marks.marked(self.folder):
+            return {}
+        return {pid: Path(mark) for pid, mark in self.call("marked", under=str(under))}
 
     @contextmanager
     def asked(self, verb: str, timeout: float | None, **request: Any) -> Iterator[socket.socket]:
@@ -55,7 +67,7 @@ class Guest:
         """On that host, or else in the guest's own namespaces. The timeout is for silence."""
         request = {"command": command, "env": env, "cwd": os.getcwd(), "host": host and str(host)}
         output = {Kind.STDOUT: b"", Kind.STDERR: b""}
-        with self.asked("run", timeout, **request) as line:
+        with self.asked("run", timeout, terminal=None, **request) as line:
             unsent, kind, data = input.encode(), Kind.STDIN, b""
             while kind is Kind.STDIN or kind in output:
                 if kind is Kind.STDIN:

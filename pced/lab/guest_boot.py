@@ -5,12 +5,13 @@ import shlex
 import shutil
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import pced
 from pced.lab.errors import LabError
 from pced.lab.guest import GUEST, Guest
-from pced.lab.guest_wire import INSIDE, OUTSIDE
+from pced.lab.guest_wire import INSIDE, OUTSIDE, READY
 from pced.lab.host import search_path
 from pced.lab.site import Site
 
@@ -58,7 +59,14 @@ END
 
 
 def has_mpls() -> bool:
-    return Path("/proc/sys/net/mpls").is_dir()
+    """Both parts must be there already: the first push would load a missing one."""
+    if not Path("/proc/sys/net/mpls").is_dir():
+        return False
+    with suppress(OSError):
+        return Path("/sys/module/mpls_iptunnel").exists() or (
+            b" mpls_xmit" in Path("/proc/kallsyms").read_bytes()
+        )
+    return False
 
 
 def check_guest() -> None:
@@ -88,7 +96,7 @@ def boot(site: Site) -> Guest:
         *("init=/bin/sh", "--", f'"{host.folder / "init"}"'),
     )
     guest, deadline = Guest(host.folder), time.monotonic() + _TIMEOUT
-    while "ready" not in host.log(JOB).read_text(errors="replace").split():
+    while READY not in host.log(JOB).read_text(errors="replace"):
         if process.poll() is not None or time.monotonic() > deadline:
             raise LabError(f"the guest did not boot:\n{host.last_words(JOB)}")
         time.sleep(0.05)

@@ -8,6 +8,7 @@ from typing import Any
 
 # The two ends of a cable in a namespace of its own, so they can clash with nothing.
 OUTSIDE, INSIDE, PORT = "192.0.2.1", "192.0.2.2", 4190
+READY = "The guest is ready."
 CHUNK = 65536
 _HEADER = struct.Struct("!BI")
 

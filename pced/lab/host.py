@@ -4,26 +4,22 @@ The namespace is held by a file in the host's folder, not by a name in /run/netn
 mistaken for somebody else's, and whatever a crash leaves is found in that folder.
 """
 
-import ctypes
 import os
 import shutil
 import socket
 import subprocess
 import sys
 import time
-from collections.abc import Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import IO
+from typing import IO, Protocol
 
-from pced.lab import marks
+from pced.lab import marks, namespaces
 from pced.lab.errors import LabError
+from pced.lab.namespaces import FRR_SOCKETS, NAMESPACE_FILE
 
 FRR_PROGRAMS = Path("/usr/lib/frr")
-FRR_SOCKETS = Path("/var/run/frr")
-NAMESPACE_FILE = "netns"
 TIMEOUT = 60
-_CLONE_NEWNET = 0x40000000
 _FRR_OPTIONS = {"pathd": ["-M", "pathd_pcep"]}
 # The mounts are private to the command. FRR's -N option would not do: ospfd writes a state file
 # outside that folder. Without a new sysfs, /sys/class/net would show the machine's interfaces.
@@ -36,6 +32,11 @@ _SET_UP = "ip link set lo up && echo 4096 > /proc/sys/net/ipv4/igmp_max_membersh
 _OWN_SCRATCH = 'mount -n --bind "$0" /var/tmp && exec "$@"'  # FRR leaves crash logs there
 
 Word = str | Path
+
+
+class Job(Protocol):
+    def poll(self) -> int | None:
+        """None while it runs."""
 
 
 def search_path() -> str:
@@ -75,13 +76,19 @@ class Host:
         """The output of a command that must succeed."""
         return self._run(self.inside(*command), what=" ".join(map(str, command)))
 
+    def attempt(self, *command: Word, input: str = "") -> subprocess.CompletedProcess[str]:
+        """A command that may fail."""
+        return self._finished(self.inside(*command), input, str(command[0]))
+
     def ip(self, commands: Iterable[str]) -> None:
         batch = ["nsenter", f"--net={self.namespace}", "ip", "-batch", "-"]
         self._run(batch, "".join(f"{command}\n" for command in commands), what="ip")
 
-    def spawn(
-        self, job: str, *command: Word, stdout: IO[bytes] | None = None
-    ) -> subprocess.Popen[bytes]:
+    def sysctl(self, values: Mapping[str, int]) -> None:
+        lines = (f"echo {v} > /proc/sys/{key.replace('.', '/')}" for key, v in values.items())
+        self.run("sh", "-ec", "\n".join(lines))
+
+    def spawn(self, job: str, *command: Word, stdout: IO[bytes] | None = None) -> Job:
         """Starts a process that runs until the lab ends."""
         with self.log(job).open("ab") as log:
             return subprocess.Popen(
@@ -103,21 +110,24 @@ class Host:
     def stop(self, job: str, signal_number: int) -> None:
         marks.end_marked(self.folder / job, signal_number)
 
-    def start_pced(self, config: Path, job: str = "pced") -> subprocess.Popen[bytes]:
-        return self.spawn(job, sys.executable, "-P", "-m", "pced", "run", config)
+    def spawn_pced(self, job: str, *arguments: Word) -> Job:
+        return self.spawn(job, sys.executable, "-P", "-m", "pced", *arguments)
 
-    def start_frr(self, daemon: str) -> subprocess.Popen[bytes]:
+    def start_pced(self, config: Path, job: str = "pced") -> Job:
+        return self.spawn_pced(job, "run", config)
+
+    def start_frr(self, daemon: str) -> Job:
         """Returns once the daemon takes commands. Start zebra first."""
         terminal = self.folder / "run" / f"{daemon}.vty"
-        terminal.unlink(missing_ok=True)
+        self._unlink(terminal)
         options = "-P", "0", "-f", os.devnull, "--log", "stdout", *_FRR_OPTIONS.get(daemon, ())
         scratch = "sh", "-c", _OWN_SCRATCH, self.folder / "tmp"
         process = self.spawn(daemon, *scratch, FRR_PROGRAMS / daemon, *options)
         deadline = time.monotonic() + TIMEOUT
-        while not terminal.exists():
+        while not self._exists(terminal):
             if process.poll() is not None or time.monotonic() > deadline:
                 raise LabError(f"{daemon} did not start on {self.name}:\n{self.last_words(daemon)}")
-            time.sleep(0.01)
+            time.sleep(0.02)
         return process
 
     def configure(self, config: str) -> None:
@@ -129,21 +139,29 @@ class Host:
         return self.run("vtysh", *(word for command in commands for word in ("-c", command)))
 
     def tcp_socket(self) -> socket.socket:
-        """A socket stays in the namespace where it was made, so a passing thread makes it."""
+        return namespaces.tcp_socket(self.folder)
 
-        def make() -> socket.socket:
-            with self.namespace.open() as file:
-                if ctypes.CDLL(None, use_errno=True).setns(file.fileno(), _CLONE_NEWNET):
-                    raise OSError(ctypes.get_errno(), f"cannot enter {self.namespace}")
-            return socket.socket()
+    def connect(self, address: tuple[str, int], timeout: float) -> socket.socket:
+        with self.tcp_socket() as line:
+            line.settimeout(timeout)
+            line.connect(address)
+            return line.dup()
 
-        with ThreadPoolExecutor(1) as thread:
-            return thread.submit(make).result()
+    def _exists(self, path: Path) -> bool:
+        return path.exists()
+
+    def _unlink(self, path: Path) -> None:
+        path.unlink(missing_ok=True)
 
     def _run(self, command: Sequence[str], input: str = "", what: str = "") -> str:
-        what = f"`{what or command[0]}` on {self.name}"
+        what = what or command[0]
+        return self._checked(self._finished(command, input, what), what)
+
+    def _finished(
+        self, command: Sequence[str], input: str, what: str
+    ) -> subprocess.CompletedProcess[str]:
         try:
-            done = subprocess.run(
+            return subprocess.run(
                 command,
                 input=input,
                 capture_output=True,
@@ -152,7 +170,9 @@ class Host:
                 env=self.environment("command"),
             )
         except subprocess.TimeoutExpired:
-            raise LabError(f"{what} did not end within {TIMEOUT} s") from None
+            raise LabError(f"`{what}` on {self.name} did not end within {TIMEOUT} s") from None
+
+    def _checked(self, done: subprocess.CompletedProcess[str], what: str) -> str:
         if done.returncode:
-            raise LabError(f"{what} failed:\n{done.stdout}{done.stderr}".rstrip())
+            raise LabError(f"`{what}` on {self.name} failed:\n{done.stdout}{done.stderr}".rstrip())
         return done.stdout

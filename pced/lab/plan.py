@@ -12,6 +12,7 @@ if TYPE_CHECKING:  # `pced lab exec` should not wait for the file readers
 
 FRR_CONFIG, PCED_CONFIG, SUPPLEMENT = "frr.conf", "pced.yaml", "beside-ospf.yaml"
 SWITCH = "switch"  # the host that has the bridge of every LAN
+STATE = "state"  # a daemon's state_dir
 HELLO, DEAD, RETRANSMIT = 1, 5, 2  # seconds
 OSPF_KEY, OSPF_KEY_ID = "pced-lab", 1  # a simple password has at most eight bytes
 
@@ -22,6 +23,8 @@ class Options:
     listen_on_lan: bool = False  # where the area has one
     ospf_only: bool = False  # no file beside OSPF
     confidential: bool = True
+    mpls: bool = False  # labels are forwarded: agents, stores and end hosts
+    pathd: tuple[str, ...] = ()  # the routers that run it
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,6 +48,19 @@ class Segment:
     is_lan: bool = False
 
 
+@dataclass(frozen=True, slots=True)
+class Agent:
+    job: str
+    pce: str
+    protocol: int | None = None  # None: the default
+
+
+@dataclass(frozen=True, slots=True)
+class Pathd:
+    pce_address: str
+    source: str  # not the router's ID: a PCE takes one session from an address, and that is taken
+
+
 @dataclass(slots=True)
 class Router:
     name: str
@@ -52,6 +68,13 @@ class Router:
     area: str  # of its loopback
     pce: str
     ports: list[Port] = field(default_factory=list)  # the first is for management
+    agents: list[Agent] = field(default_factory=list)
+    pathd: Pathd | None = None
+
+    @property
+    def frr_daemons(self) -> tuple[str, ...]:
+        """A policy carries nothing until a coloured route, which needs staticd, points at it."""
+        return "zebra", "ospfd", *(("staticd", "pathd") if self.pathd else ())
 
     @property
     def loopbacks(self) -> list[str]:
@@ -67,10 +90,19 @@ class Pce:
     routes: dict[str, str] = field(default_factory=dict)  # the next hop to each router's ID
     flooded: Topology = field(default_factory=Topology)  # what OSPF should tell it
     supplement: Topology = field(default_factory=Topology)  # what OSPF cannot
+    labels: str | None = None  # FIRST-LAST, unless it is the default
 
     @property
     def address(self) -> str:
         return str(self.ports[0].address.ip)
+
+
+@dataclass(slots=True)
+class EndHost:
+    name: str
+    pce: str
+    gateway: str
+    ports: list[Port] = field(default_factory=list)
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,7 +113,9 @@ class Plan:
     routers: Mapping[str, Router]  # by name
     pces: Mapping[str, Pce]
     segments: tuple[Segment, ...]
+    end_hosts: Mapping[str, EndHost] = field(default_factory=dict)
 
-    def hosts(self) -> Iterator[Router | Pce]:
+    def hosts(self) -> Iterator[Router | Pce | EndHost]:
         yield from self.routers.values()
         yield from self.pces.values()
+        yield from self.end_hosts.values()

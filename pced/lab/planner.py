@@ -4,13 +4,15 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from ipaddress import IPv4Address, IPv4Interface, IPv4Network
+from itertools import count, islice
 from typing import Any
 
 from pced.lab.addresses import numbered
+from pced.lab.clients import add_agents, add_pathd
 from pced.lab.daemon_config import file_stem
 from pced.lab.floodable import flooded_link, flooded_node, rest_of_link, rest_of_node
 from pced.lab.network import Network
-from pced.lab.plan import SWITCH, Options, Pce, Plan, Port, Router, Segment
+from pced.lab.plan import SWITCH, EndHost, Options, Pce, Plan, Port, Router, Segment
 from pced.lab.wires import BACKBONE, Wire, wires_of
 from pced.ted.model import Node, Topology
 from pced.ted.snapshot import Ted
@@ -37,6 +39,7 @@ class _Planner:
             self._areas[link.source].update(filter(None, [link.area]))
         self._routers = {id: self._router(node) for id, node in network.nodes.items()}
         self._segments: list[Segment] = []
+        self._end_hosts: dict[str, EndHost] = {}
 
     def plan(self) -> Plan:
         self._add_management()
@@ -50,8 +53,12 @@ class _Planner:
             self._divide_knowledge(pce, view)
         routers = {router.name: router for router in self._routers.values()}
         pces = {pce.name: pce for pce in self._pces}
-        segments = tuple(self._segments)
-        return Plan(self._network, self._options, self._topology, routers, pces, segments)
+        parts = routers, pces, tuple(self._segments), self._end_hosts
+        plan = Plan(self._network, self._options, self._topology, *parts)
+        if self._options.mpls:
+            add_agents(plan)
+        add_pathd(plan)
+        return plan
 
     def _router(self, node: Node) -> Router:
         taken = {SWITCH, *(pce.name for pce in self._pces), *self._network.nodes}
@@ -96,9 +103,18 @@ class _Planner:
         attached = {port.address.network for port in router.ports}
         for prefix in router.node.prefixes:
             if prefix not in attached and 0 < prefix.prefixlen < prefix.max_prefixlen:
-                address = next(_addresses(prefix))
-                port = _add_port(router, address, str(prefix), area=router.area, is_passive=True)
-                self._segments.append(Segment((port,)))
+                near, far = islice(_addresses(prefix), 2)
+                host = self._end_host(router, near) if self._options.mpls else None
+                leads_to = host.name if host else str(prefix)
+                port = _add_port(router, near, leads_to, area=router.area, is_passive=True)
+                ends = (port, _add_port(host, far, router.name)) if host else (port,)
+                self._segments.append(Segment(ends))
+
+    def _end_host(self, router: Router, gateway: IPv4Interface) -> EndHost:
+        taken = {*self._end_hosts, *(each.name for each in self._routers.values())}
+        names = (f"{router.name}-host{number if number > 1 else ''}" for number in count(1))
+        name = next(name for name in names if name not in taken)
+        return self._end_hosts.setdefault(name, EndHost(name, router.pce, str(gateway.ip)))
 
     def _areas_of(self, pce: Pce, view: Ted) -> list[str]:
         if pce.domain.area:
@@ -148,7 +164,9 @@ class _Planner:
             pce.supplement = Topology(tuple(other_nodes), tuple(other_links))
 
 
-def _add_port(host: Router | Pce, address: IPv4Interface, leads_to: str, **rest: Any) -> Port:
+def _add_port(
+    host: Router | Pce | EndHost, address: IPv4Interface, leads_to: str, **rest: Any
+) -> Port:
     host.ports.append(Port(host.name, f"eth{len(host.ports)}", address, leads_to, **rest))
     return host.ports[-1]
 

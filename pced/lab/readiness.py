@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from http.client import HTTPConnection, HTTPException
 from typing import Any
 
+from pced.lab.errors import LabError
 from pced.lab.files import API
 from pced.lab.host import Host
 from pced.lab.plan import Pce, Plan
@@ -23,12 +24,10 @@ def ask(host: Host, route: str) -> Any:
     """The answer of the daemon's API, or None while it gives none."""
     connection = HTTPConnection(*API)
     try:
-        connection.sock = host.tcp_socket()
-        connection.sock.settimeout(_TIMEOUT)
-        connection.sock.connect(API)
+        connection.sock = host.connect(API, _TIMEOUT)
         connection.request("GET", f"/api/v1/{route}")
         return json.load(connection.getresponse())
-    except (OSError, HTTPException, ValueError):
+    except (OSError, HTTPException, ValueError, LabError):
         return None
     finally:
         connection.close()
@@ -50,6 +49,18 @@ def shortfalls(plan: Plan, pce: Pce, host: Host) -> Iterator[str]:
         known = {each["domain"] for each in ask(host, "domains") or ()}
         if unheard := sorted(_reachable(plan, pce) - known):
             yield f"it has not heard of {', '.join(unheard)}"
+        if plan.options.mpls or plan.options.pathd:
+            yield from _missing_clients(plan, pce, host)
+
+
+def _missing_clients(plan: Plan, pce: Pce, host: Host) -> Iterator[str]:
+    up = {each["address"] for each in ask(host, "sessions") or () if each["state"] == "up"}
+    obeying = {each["router"] for each in ask(host, "labels") or () if each["agent"]}
+    for name, router in plan.routers.items():
+        if any(agent.pce == pce.name for agent in router.agents) and router.node.id not in obeying:
+            yield f"the agent of {name} has not connected"
+        if router.pathd and router.pce == pce.name and router.pathd.source not in up:
+            yield f"pathd of {name} has not connected"
 
 
 def ted_shortfalls(plan: Plan, pce: Pce, ted: dict[str, Any]) -> Iterator[str]:

@@ -15,7 +15,10 @@ from typing import Any
 
 from pced.lab import marks
 from pced.lab.errors import LabError
-from pced.lab.host import FRR_PROGRAMS, NAMESPACE_FILE, Host, search_path
+from pced.lab.guest import GUEST, Guest
+from pced.lab.guest_host import GuestHost
+from pced.lab.host import FRR_PROGRAMS, Host, search_path
+from pced.lab.namespaces import NAMESPACE_FILE
 
 ROOT_VARIABLE, DEFAULT_ROOT = "PCED_LAB_DIR", "/run/pced-lab"
 _RECORD, _READY, _HOSTS = "pced-lab.json", "ready", "hosts"
@@ -70,8 +73,23 @@ class Site:
     def is_ready(self) -> bool:
         return (self.folder / _READY).exists()
 
+    @property
+    def guest(self) -> Guest | None:
+        folder = self.folder / _HOSTS / GUEST
+        return Guest(folder) if folder.exists() else None
+
     def host(self, name: str) -> Host:
-        return Host(self.folder / _HOSTS / name)
+        folder, guest = self.folder / _HOSTS / name, self.guest
+        return GuestHost(folder, guest) if guest and name != GUEST else Host(folder)
+
+    def processes(self) -> dict[int, Path]:
+        """The mark of each, by the ID that it has on the lab's own kernel."""
+        guest = self.guest
+        if guest and not self.is_ready:  # it may be booting
+            with suppress(LabError):
+                return guest.marked(self.folder)
+            return {}
+        return guest.marked(self.folder) if guest else marks.marked(self.folder)
 
     def record(self) -> dict[str, Any]:
         """Empty if a crash cut it short."""

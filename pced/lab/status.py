@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from pced.lab.marks import marked
 from pced.lab.readiness import ask
 from pced.lab.site import Site
 
@@ -10,7 +9,7 @@ from pced.lab.site import Site
 def lab_status(site: Site) -> dict[str, Any]:
     record = site.record()
     # The lowest ID is most likely the process itself, and not a child of it.
-    pids = {mark: pid for pid, mark in sorted(marked(site.folder).items(), reverse=True)}
+    pids = {mark: pid for pid, mark in sorted(site.processes().items(), reverse=True)}
     hosts = []
     for entry in record.get("hosts", ()):
         host = site.host(entry["name"])
@@ -26,6 +25,7 @@ def lab_status(site: Site) -> dict[str, Any]:
         "name": site.name,
         "state": state,
         "network": record.get("network"),
+        "guest": site.guest is not None,
         "folder": str(site.folder),
         "notes": record.get("notes", []),
         "hosts": hosts,

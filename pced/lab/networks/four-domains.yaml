@@ -12,7 +12,7 @@
 #          \           /
 #           c1 ----- c2      AS64503, south
 nodes:
-  - {id: 198.51.100.1, name: a1, domain: 64501, sid: 1}
+  - {id: 198.51.100.1, name: a1, domain: 64501, sid: 1, prefixes: [192.0.2.32/28]}
   - {id: 198.51.100.2, name: a2, domain: 64501, sid: 2}
   - {id: 198.51.100.3, name: a3, domain: 64501, sid: 3}
   - {id: 198.51.100.17, name: b1, domain: 64502, sid: 17}
@@ -23,7 +23,7 @@ nodes:
   - {id: 198.51.100.34, name: c2, domain: 64503, sid: 34}
   - {id: 198.51.100.49, name: d1, domain: 64504, sid: 49}
   - {id: 198.51.100.50, name: d2, domain: 64504, sid: 50}
-  - {id: 198.51.100.51, name: d3, domain: 64504, sid: 51}
+  - {id: 198.51.100.51, name: d3, domain: 64504, sid: 51, prefixes: [192.0.2.224/28]}
 
 links:
   # West
