@@ -31,6 +31,7 @@ from pced.files.units import PCEP_PORT, parse_address, parse_duration, shown
 from pced.files.units import Address as Address
 from pced.files.yaml_file import read_yaml
 from pced.interdomain.settings import MAX_TPWT, Granularity, Settings, Strategy
+from pced.lsp.config import LspConfig, PccConfig
 from pced.ted.model import Domain, Topology
 from pced.ted.notation import parse_domain, parse_igp_metric, parse_te_metric
 from pced.ted.ospf_config import OspfConfig
@@ -243,13 +244,15 @@ class Config(Section):
     interdomain: InterdomainConfig = Field(
         default_factory=InterdomainConfig, description="Work with the peers."
     )
+    lsp: LspConfig = Field(default_factory=LspConfig, description="LSPs and their labels.")
+    pccs: Many[PccConfig] = Field(default=(), description="What is special about some routers.")
     search: SearchConfig = Field(default_factory=SearchConfig, description="The path search.")
     metrics: MetricsConfig | None = Field(
         default=None, description="Prometheus metrics and health checks. Absent: off."
     )
     api: ApiConfig | None = Field(default=None, description="The JSON API. Absent: off.")
     state_dir: _Path | None = Field(
-        default=None, description="A folder for lasting state. This release stores nothing there."
+        default=None, description="The folder of the store. Absent: a restart forgets every LSP."
     )
     log: LogConfig = Field(default_factory=LogConfig, description="Logging.")
 
@@ -260,6 +263,12 @@ class Config(Section):
         config = validate(cls, document)
         config._document = document
         return config
+
+    @property
+    def store_path(self) -> Path | None:
+        """By domain, so that the daemons of one machine can share a folder."""
+        name = str(self.domain).lower().replace("/", "-area-")
+        return self.state_dir / f"{name}.sqlite" if self.state_dir else None
 
     @property
     def ospf(self) -> list[OspfConfig]:
@@ -304,6 +313,12 @@ class Config(Section):
     @model_validator(mode="after")
     def _check_sections_agree(self) -> Self:
         faults = [*self._peer_faults(), *self._port_faults(), *self._ospf_faults()]
+        addresses = [pcc.address for pcc in self.pccs]
+        faults += (
+            Fault(("pccs", index, "address"), "an earlier entry has this address; remove one")
+            for index, address in enumerate(addresses)
+            if address in addresses[:index]
+        )
         if not self.ted:
             faults.append(Fault(("ted",), "name a source, as in '- file: topology.yaml'"))
         if faults:

@@ -14,6 +14,9 @@ from aiohttp import web
 
 from pced.config import Address, Config, load_config
 from pced.files.errors import InputError
+from pced.lsp.database_file import StoreError
+from pced.lsp.service import Lsps
+from pced.lsp.store import Store
 from pced.ops.api import api_routes
 from pced.ops.metrics import Metrics
 from pced.ops.probes import probe_routes
@@ -27,6 +30,8 @@ from pced.workers import Workers
 
 if TYPE_CHECKING:
     from pced.ted.live import LiveTed
+
+MAX_BODY = 16 * 1024 * 1024
 
 log = logging.getLogger(__name__)
 
@@ -43,7 +48,11 @@ class Daemon:
         ted = files if isinstance(files, Ted) else Ted(Topology(), config.domain)
         self.metrics = Metrics()
         self.workers = Workers(config.search.budget, self.metrics.exhausted.inc)
-        self.speaker = Speaker(config, ted, self.workers, self.metrics)
+        try:
+            self._store = Store(config.store_path)
+        except StoreError as error:
+            raise StartError(error) from None
+        self.speaker = Speaker(config, ted, self.workers, self.metrics, self._store)
         self.freshness = Freshness.STATIC
         self._live: LiveTed | None = None
         self._is_serving = False
@@ -60,6 +69,10 @@ class Daemon:
     @property
     def ted(self) -> Ted:
         return self.speaker.ted
+
+    @property
+    def lsps(self) -> Lsps:
+        return self.speaker.lsps
 
     @property
     def live_keys(self) -> int:
@@ -83,6 +96,7 @@ class Daemon:
 
     async def __aenter__(self) -> Self:
         async with AsyncExitStack() as cleanup:
+            cleanup.push_async_callback(self._store.close)
             cleanup.callback(self.workers.close)
             cleanup.push_async_callback(self.speaker.stop)
             if isinstance(self._files, Overlay):
@@ -147,7 +161,7 @@ class Daemon:
         if self.config.metrics:
             sites[self.config.metrics.listen]["metrics.listen"] = probe_routes(self.metrics, self)
         for address, routes in sites.items():
-            application = web.Application()
+            application = web.Application(client_max_size=MAX_BODY)
             for some in routes.values():
                 application.add_routes(some)
             runner = web.AppRunner(application, access_log=None, shutdown_timeout=1)
@@ -195,6 +209,7 @@ def _fixed_at_start(config: Config) -> dict[str, object]:
         "pcep.id": config.pcep.id,
         "metrics": config.metrics,
         "api": config.api,
+        "state_dir": config.state_dir,
         "ted from files to OSPF or back": bool(config.ospf),
     }
 

@@ -6,20 +6,23 @@ from typing import Annotated
 
 import typer
 
+from pced.cli.agent import agent
 from pced.cli.check import check
 from pced.cli.common import Failure
 from pced.cli.decode import decode
 from pced.cli.demo import demo
 from pced.cli.lab import lab
+from pced.cli.lsp import lsp
 from pced.cli.request import request
 from pced.cli.run import run
 from pced.cli.show import show
 from pced.files.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in demo, run, check, request, decode:
+for command in demo, run, check, request, decode, agent:
     app.command()(command)
 app.add_typer(show, name="show")
+app.add_typer(lsp, name="lsp")
 app.add_typer(lab, name="lab")
 
 

@@ -10,6 +10,10 @@ import typer
 T = TypeVar("T")
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Api = Annotated[
+    str | None,
+    typer.Option(metavar="HOST[:PORT]", help="The daemon's API. Default: 127.0.0.1:8189."),
+]
 ConfigFile = Annotated[
     Path | None,
     typer.Option(

@@ -5,11 +5,11 @@ from typing import Any
 
 import typer
 
-from pced.cli.common import print_json, print_table
+from pced.cli.common import print_json
+from pced.cli.path_output import print_path
 from pced.cli.request_explain import print_steps, steps_form
-from pced.files.units import format_delay
-from pced.paths.metrics import Metric
-from pced.paths.path import AddressHop, Hop, Interface, LabelHop, NoPath, Path, PathKey
+from pced.paths.forms import hop_form, metrics_form
+from pced.paths.path import AddressHop, Hop, NoPath, Path
 from pced.speaker.extensions import HopNote
 from pced.speaker.pcc import Reply
 
@@ -31,7 +31,7 @@ def print_replies(
     else:
         for number, path in enumerate(form["paths"]):
             typer.echo("\n" * bool(number), nl=False)
-            _print_path(path)
+            print_path(path)
     return not form["no_path"]
 
 
@@ -50,7 +50,7 @@ def _path_form(path: Path, notes: Sequence[HopNote], names: Mapping[str, str]) -
     noted = {note.position: note for note in notes}
 
     def place(position: int, hop: Hop) -> dict[str, Any]:
-        form, note = _hop_form(hop), noted.get(position, HopNote(position))
+        form, note = hop_form(hop), noted.get(position, HopNote(position))
         name = note.name or names.get(note.router or form.get("address", ""))
         domain = note.domain and str(note.domain)
         return {**form, "router": note.router, "name": name, "domain": domain}
@@ -59,51 +59,6 @@ def _path_form(path: Path, notes: Sequence[HopNote], names: Mapping[str, str]) -
         "source": place(0, AddressHop(path.start)),
         "hops": [place(position, hop) for position, hop in enumerate(path.hops, 1)],
         "domains": list(map(str, path.domains)),
-        "metrics": {
-            metric: float(f"{value:.6g}") if metric is Metric.LOSS else round(value)
-            for metric in Metric
-            if (value := path.metrics.get(metric)) is not None
-        },
+        "metrics": metrics_form(path.metrics),
         "optimal": path.optimal,
     }
-
-
-def _hop_form(hop: Hop) -> dict[str, Any]:
-    match hop:
-        case AddressHop(address, loose):
-            return {"address": address, **({"loose": True} if loose else {})}
-        case Interface(router, number):
-            return {"address": router, "interface": number}
-        case PathKey(pce_id, key):
-            return {"key": key, "pce_id": pce_id}
-        case LabelHop(label):
-            return {"label": label}
-
-
-def _print_path(path: dict[str, Any]) -> None:
-    def shown(hop: dict[str, Any]) -> str:
-        if "key" in hop:
-            return f"key {hop['key']}@{hop['pce_id']}"
-        if "label" in hop:
-            return f"label {hop['label']}"
-        return str(hop["address"]) + " (loose)" * ("loose" in hop)
-
-    print_table(
-        ("hop", "next", "router", "domain"),
-        (
-            (position or "from", shown(hop), hop["name"] or hop["router"], hop["domain"])
-            for position, hop in enumerate([path["source"], *path["hops"]])
-        ),
-    )
-    if path["domains"]:
-        typer.echo(f"domains: {' > '.join(path['domains'])}")
-    if path["metrics"]:
-        typer.echo(f"metrics: {', '.join(_metric(*item) for item in path['metrics'].items())}")
-    if not path["optimal"]:
-        typer.echo("This path meets the constraints, but may not be the best one.")
-
-
-def _metric(metric: Metric, value: float) -> str:
-    if metric in (Metric.DELAY, Metric.JITTER):
-        return f"{metric} {format_delay(value)}"
-    return f"{metric} {value:g}%" if metric is Metric.LOSS else f"{metric} {value}"

@@ -7,15 +7,11 @@ from typing import Annotated, Any
 
 import typer
 
-from pced.cli.common import AsJson, ConfigFile, Failure, print_json, print_table, printable
+from pced.cli import show_lsps
+from pced.cli.common import Api, AsJson, ConfigFile, Failure, print_json, print_table, printable
 from pced.files.units import format_bandwidth, format_delay
 
 show = typer.Typer(no_args_is_help=True, help="Show the state of a running daemon.")
-
-Api = Annotated[
-    str | None,
-    typer.Option(metavar="HOST[:PORT]", help="The daemon's API. Default: 127.0.0.1:8189."),
-]
 
 
 class Format(StrEnum):
@@ -186,4 +182,7 @@ _command("sessions", _sessions)
 _command("peers", _peers)
 _command("domains", _domains)
 _command("ospf", _ospf)
+_command("ledger", show_lsps.ledger)
+_command("labels", show_lsps.labels)
+_command("segments", show_lsps.segments)
 show.command("ted")(_ted)

@@ -1,15 +1,18 @@
 """Path keys (RFC 5520): the hops that this domain has hidden, kept for their entry routers."""
 
+import math
 import secrets
 from array import array
 from collections import OrderedDict
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 from pced.paths.path import PathKey
 from pced.ted.model import Link
 
 QUARANTINE = 30 * 60  # an expired key may not mean anything else for this long
+_LEEWAY = 1.1  # a key is stored as living a little longer, so that not every use is a write
 _KEYS = range(1, 2**16)
 
 
@@ -21,6 +24,13 @@ class KeysExhausted(Exception):
 class _Entry:
     links: tuple[Link, ...]
     expiry: float
+    noted: float = -math.inf  # the expiry that the journal has
+
+
+class Journal(Protocol):
+    def put_key(self, key: int, links: tuple[Link, ...], lifetime: float) -> None: ...
+
+    def drop_key(self, key: int) -> None: ...
 
 
 class PathKeys:
@@ -31,6 +41,17 @@ class PathKeys:
         self._entries: OrderedDict[int, _Entry] = OrderedDict()  # the oldest first
         self._by_route: dict[Hashable, int] = {}
         self._free = array("H", _KEYS)
+        self._journal: Journal | None = None
+
+    def resume(
+        self, stored: Iterable[tuple[int, tuple[Link, ...], float]], journal: Journal
+    ) -> None:
+        """Before any is issued: take up keys, each with its time left, the oldest first."""
+        self._journal, now = journal, self._clock()
+        for key, links, left in stored:
+            self._entries[key] = _Entry(links, now + left, now + left)
+            self._by_route[_route(links)] = key
+        self._free = array("H", (key for key in _KEYS if key not in self._entries))
 
     def __len__(self) -> int:
         now = self._clock()
@@ -43,7 +64,11 @@ class PathKeys:
         route = _route(links)
         if (key := self._by_route.get(route)) is None:
             key = self._by_route[route] = self._draw()
-        self._entries[key] = _Entry(tuple(links), now + self.lifetime)
+        noted = self._entries[key].noted if key in self._entries else -math.inf
+        if self._journal is not None and noted < now + self.lifetime:
+            noted = now + _LEEWAY * self.lifetime
+            self._journal.put_key(key, tuple(links), noted - now)
+        self._entries[key] = _Entry(tuple(links), now + self.lifetime, noted)
         self._entries.move_to_end(key)
         return PathKey(self.pce_id, key)
 
@@ -65,7 +90,11 @@ class PathKeys:
             key, entry = next(iter(self._entries.items()))
             if entry.expiry + QUARANTINE > now:
                 return
-            del self._entries[key], self._by_route[_route(entry.links)]
+            del self._entries[key]
+            if self._by_route.get(route := _route(entry.links)) == key:
+                del self._by_route[route]
+            if self._journal is not None:
+                self._journal.drop_key(key)
             self._free.append(key)
 
 

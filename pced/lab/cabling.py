@@ -11,6 +11,7 @@ class End(NamedTuple):
     host: Host
     interface: str
     address: str | None = None  # with its prefix length
+    mtu: int | None = None
 
 
 class Cabling:
@@ -30,13 +31,14 @@ class Cabling:
         self._making[switch].append(f"link add name {bridge} type bridge mcast_snooping 0")
         self.raise_interface(End(switch, bridge))
         for number, end in enumerate(ends):
-            self.cable(End(switch, f"{bridge}p{number}"), end)
+            self.cable(End(switch, f"{bridge}p{number}", mtu=end.mtu), end)
             self._setting[switch].append(f"link set dev {bridge}p{number} master {bridge}")
 
     def raise_interface(self, end: End) -> None:
         if end.address:
             self._setting[end.host].append(f"address add {end.address} dev {end.interface}")
-        self._setting[end.host].append(f"link set dev {end.interface} up")
+        mtu = f" mtu {end.mtu}" if end.mtu else ""
+        self._setting[end.host].append(f"link set dev {end.interface}{mtu} up")
 
     def route(self, host: Host, destination: str, next_hop: str) -> None:
         self._setting[host].append(f"route add {destination} via {next_hop}")

@@ -72,7 +72,7 @@ def launch(plan: Plan, site: Site, timeout: float, report: Callable[[str], None]
 def _connect(plan: Plan, hosts: Mapping[str, Host]) -> None:
     cabling = Cabling()
     for number, segment in enumerate(plan.segments):
-        ends = [End(hosts[port.host], port.name, str(port.address)) for port in segment.ports]
+        ends = [End(hosts[p.host], p.name, str(p.address), p.mtu) for p in segment.ports]
         if segment.is_lan:
             cabling.lan(hosts[SWITCH], f"lan{number}", ends)
         else:

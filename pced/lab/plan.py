@@ -14,6 +14,7 @@ FRR_CONFIG, PCED_CONFIG, SUPPLEMENT = "frr.conf", "pced.yaml", "beside-ospf.yaml
 SWITCH = "switch"  # the host that has the bridge of every LAN
 STATE = "state"  # a daemon's state_dir
 HELLO, DEAD, RETRANSMIT = 1, 5, 2  # seconds
+LABELLED_MTU = 1600  # between routers: a full-size packet, and labels
 OSPF_KEY, OSPF_KEY_ID = "pced-lab", 1  # a simple password has at most eight bytes
 
 
@@ -38,6 +39,7 @@ class Port:
     is_passive: bool = False
     link: Link | None = None  # the values that the router floods for it
     far_as: int | None = None  # of a border link
+    mtu: int | None = None
 
 
 @dataclass(frozen=True, slots=True)

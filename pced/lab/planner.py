@@ -12,7 +12,7 @@ from pced.lab.clients import add_agents, add_pathd
 from pced.lab.daemon_config import file_stem
 from pced.lab.floodable import flooded_link, flooded_node, rest_of_link, rest_of_node
 from pced.lab.network import Network
-from pced.lab.plan import SWITCH, EndHost, Options, Pce, Plan, Port, Router, Segment
+from pced.lab.plan import LABELLED_MTU, SWITCH, EndHost, Options, Pce, Plan, Port, Router, Segment
 from pced.lab.wires import BACKBONE, Wire, wires_of
 from pced.ted.model import Node, Topology
 from pced.ted.snapshot import Ted
@@ -30,6 +30,7 @@ class _Planner:
         self._wires, self._pool = numbered(network, wires_of(network), int(options.listen_on_lan))
         links = tuple(link for wire in self._wires for link in wire.links)
         self._topology = Topology(network.topology.nodes, links)
+        self._mtu = LABELLED_MTU if options.mpls else None
         self._pces = [Pce(file_stem(domain), domain) for domain in network.views]
         self._areas: dict[str, set[str]] = {
             id: {domain.area for domain in node.domains if domain.area}
@@ -94,6 +95,7 @@ class _Planner:
                 is_passive=wire.area is None,
                 link=flooded_link(link, link),
                 far_as=None if wire.area else far.domains[0].asn,
+                mtu=self._mtu,
             )
             ports.append(port)
         self._segments.append(Segment(tuple(ports), is_lan=bool(wire.lan)))
@@ -127,7 +129,7 @@ class _Planner:
                 ports = self._segments[place].ports
                 used = {port.address for port in ports}
                 if address := next((a for a in _addresses(wire.subnet) if a not in used), None):
-                    port = _add_port(pce, address, wire.lan, area=area, is_lan=True)
+                    port = _add_port(pce, address, wire.lan, area=area, is_lan=True, mtu=self._mtu)
                     self._segments[place] = Segment((*ports, port), is_lan=True)
                     return
         inside = [id for id in self._routers if id in view.local and area in self._areas[id]]

@@ -2,13 +2,17 @@
 
 import asyncio
 import json
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from dataclasses import fields
+from functools import partial
 from ipaddress import ip_address
 from typing import Any
 
 from aiohttp import web
+from aiohttp.typedefs import Handler
 
+from pced.lsp import status
+from pced.ops.lsp_api import lsp_routes
 from pced.ops.state import State
 from pced.ted.freshness import Freshness
 from pced.ted.model import Domain, Link, Node
@@ -31,7 +35,19 @@ def api_routes(state: State) -> list[web.RouteDef]:
             text=await asyncio.to_thread(_ted_json, state.ted, state.freshness)
         )
 
+    def guarded(handle: Callable[[web.Request], Awaitable[web.Response]]) -> Handler:
+        async def check_first(request: web.Request) -> web.Response:
+            _check_host(request)
+            _check_origin(request)
+            return await handle(request)
+
+        return check_first
+
     return [
+        *(web.route(verb, f"{PREFIX}/{at}", guarded(h)) for verb, at, h in lsp_routes(state.lsps)),
+        listing("segments", partial(status.segments, state.lsps)),
+        listing("ledger", partial(status.ledger, state.lsps)),
+        listing("labels", partial(status.labels, state.lsps)),
         listing("sessions", state.sessions),
         listing("peers", state.peers),
         listing("domains", state.domains),
@@ -48,6 +64,12 @@ def _check_host(request: web.Request) -> None:
     except ValueError:
         pass
     raise web.HTTPForbidden(text="ask for this by a loopback address\n")
+
+
+def _check_origin(request: web.Request) -> None:
+    """A browser lets any page send a form here, but names the page when it does."""
+    if request.headers.get("Origin", own := f"http://{request.host}") != own:
+        raise web.HTTPForbidden(text="this request comes from another site\n")
 
 
 def _ted_json(ted: Ted, freshness: Freshness) -> str:

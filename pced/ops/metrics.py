@@ -6,6 +6,7 @@ from typing import Any
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 from prometheus_client.metrics import MetricWrapperBase
 
+from pced.lsp.service import Lsps
 from pced.ops.state import State
 from pced.ted.freshness import Freshness
 from pced.ted.model import Domain
@@ -55,6 +56,12 @@ class Metrics:
         self.ospf_skipped = _counter(
             "ospf_lsas_skipped", "LSAs that were `damaged` or `unreadable`.", "reason"
         )
+        self.lsps = _gauge("lsps", "LSPs that begin in this domain.", "state")
+        self.lsp_moves = _counter("lsp_moves", "LSPs and segments that were moved to a new path.")
+        self.segments = _gauge("transit_segments", "Segments that this domain keeps for its peers.")
+        self.agents = _gauge("agents", "Routers whose agents are synchronised.")
+        self.labels = _gauge("labels", "Labels in use.")
+        self.booked = _gauge("booked_bits_per_second", "The sum of the bookings on all links.")
         self.reloads = _counter("reloads", "Reloads on SIGHUP: `ok` or `failed`.", "result")
         for result in _RESULTS:
             self.requests.labels(result)
@@ -80,8 +87,20 @@ class Metrics:
         self.ted_nodes.set(len(state.ted.nodes))
         self.ted_links.set(len(state.ted.links))
         self.ted_stale.set(state.freshness is Freshness.STALE)
+        self._read_lsps(state.lsps)
         if ospf := state.ospf():
             self._read_ospf(ospf)
+
+    def _read_lsps(self, lsps: Lsps) -> None:
+        plant, states = lsps.plant, [lsp.state for lsp in lsps.plant.lsps.values()]
+        for state in "up", "degraded", "pending", "down", "deleting", "reported":
+            self.lsps.labels(state).set(states.count(state))
+        self.lsp_moves.reset()
+        self.lsp_moves.inc(plant.moves)
+        self.segments.set(len(lsps.transit.segments))
+        self.agents.set(len(plant.forwarding.agents))
+        self.labels.set(len(plant.labels))
+        self.booked.set(sum(sum(usage.booked) for usage in plant.ledger.usage()))
 
     def _read_ospf(self, ospf: dict[str, Any]) -> None:
         self.ospf_lsas.set(ospf["lsas"])

@@ -2,6 +2,7 @@
 
 from typing import Any, Protocol
 
+from pced.lsp.service import Lsps
 from pced.ted.freshness import Freshness
 from pced.ted.snapshot import Ted
 
@@ -12,6 +13,9 @@ class State(Protocol):
 
     @property
     def freshness(self) -> Freshness: ...
+
+    @property
+    def lsps(self) -> Lsps: ...
 
     @property
     def is_ready(self) -> bool: ...

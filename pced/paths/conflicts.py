@@ -88,7 +88,7 @@ def _overbooked(
         for priority in {requests[member].setup_priority for member in members}:
             rivals = tuple(member for member in members if _rank(requests[member]) <= priority)
             needed = sum(requests[member].bandwidth for member in rivals)
-            if needed * (1 - ROUNDING) > free_on(ted.links[index], priority, given_back):
+            if needed * (1 - ROUNDING) > free_on(ted, index, priority, given_back):
                 yield Conflict(rivals, frozenset([index]), Reason.BANDWIDTH)
 
 

@@ -30,7 +30,7 @@ def usable_links(ted: Ted, request: PathRequest, budget: Budget) -> list[bool]:
         fit = [
             ok and back is not None and fit[back] for ok, back in zip(fit, ted.reverse, strict=True)
         ]
-    for index in _never_usable(ted, request.segment_routing):
+    for index in (*_never_usable(ted, request.segment_routing), *ted.barred):
         fit[index] = False
     return without(ted, fit, request.exclusions, budget)
 
@@ -56,20 +56,19 @@ def held_links(ted: Ted, request: PathRequest, budget: Budget) -> set[int]:
     return held
 
 
-def free_on(link: Link, priority: int, given_back: float) -> float:
+def free_on(ted: Ted, index: int, priority: int, given_back: float) -> float:
     # A TED that never counted the old LSP has nothing to give back.
-    capacity = next((c for c in (link.reservable, link.bandwidth) if c is not None), math.inf)
-    free = link.available(priority)
-    return max(free, min(free + given_back, capacity))
+    capacity, free = ted.links[index].capacity, ted.free(priority)[index]
+    return max(free, min(free + given_back, math.inf if capacity is None else capacity))
 
 
 def _free_bandwidth(ted: Ted, request: PathRequest, budget: Budget) -> Sequence[float]:
     priority = request.setup_priority
-    free = ted.derived(("free", priority), lambda: [link.available(priority) for link in ted.links])
+    free = ted.free(priority)
     if request.existing_bandwidth:
         free = list(free)
         for index in held_links(ted, request, budget):
-            free[index] = free_on(ted.links[index], priority, request.existing_bandwidth)
+            free[index] = free_on(ted, index, priority, request.existing_bandwidth)
     return free
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, Flag, auto
 from ipaddress import IPv4Network
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from pced.paths.metrics import Metric
 from pced.paths.path import Hop, Interface, PathKey
@@ -65,6 +65,13 @@ class Waypoint:
     exclusions: tuple[Exclusion, ...] = ()  # on the way from the previous waypoint to this one
 
 
+class Purpose(NamedTuple):
+    """The LSP that a path is for. In every domain it may reuse what that LSP has booked."""
+
+    lsp: str
+    labelled: bool  # it can pass only routers that have agents
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class PathRequest:
     source: str
@@ -88,6 +95,7 @@ class PathRequest:
     existing_bandwidth: float = 0
     count: int = 1  # up to this many paths, none of which dominates another
     nonlinear: bool = False  # minimise the largest ratio of a metric to its bound first
+    purpose: Purpose | None = None
 
     @property
     def needs_every_path(self) -> bool:

@@ -1,7 +1,6 @@
 """The non-dominated paths between two routers, remembered for as long as the snapshot lives."""
 
 import math
-from bisect import bisect_left
 from collections.abc import Hashable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -118,15 +117,17 @@ def _rounded(metric: Metric, bound: float) -> float:
 
 def _kind_of(ted: Ted, request: PathRequest) -> Hashable:
     """Requests of one kind have the same segments."""
-    priority = request.setup_priority
-    levels = ted.derived(
-        ("levels", priority), lambda: sorted({link.available(priority) for link in ted.links})
+    needed, free = request.bandwidth * (1 - ROUNDING), ted.free(request.setup_priority)
+    too_narrow = (
+        tuple([i for i, left in enumerate(free) if left < needed])
+        if needed > min(free, default=0)
+        else ()
     )
     held = request.existing_route, request.existing_bandwidth, request.source, request.bandwidth
     return (
         (request.objective, *sorted(request.bounds), request.bounds.get(Metric.LOSS, 0) >= 100),
-        (priority, bisect_left(levels, request.bandwidth * (1 - ROUNDING))),
+        (too_narrow if needed else (), ted.barred),
         (request.affinity, request.bidirectional, request.segment_routing),
         (request.exclusions, request.waypoints, request.last_leg_exclusions),
-        held if request.existing_bandwidth else None,
+        (*held, tuple(free)) if request.existing_bandwidth else None,
     )

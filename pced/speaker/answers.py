@@ -8,16 +8,18 @@ import pcep
 from pced.interdomain import pce
 from pced.interdomain.context import Context
 from pced.interdomain.settings import Strategy
+from pced.lsp.service import Lsps
 from pced.paths.metrics import Metric
 from pced.paths.path import NoPath, Outcome, Path, PathKey, Reason
-from pced.paths.request import Diversity, PathRequest, SyncGroup
-from pced.speaker import replies, routes
+from pced.paths.request import Diversity, PathRequest, Purpose, SyncGroup
+from pced.speaker import replies, routes, stateful_requests
 from pced.speaker.findings import with_steps
 from pced.speaker.flooding import Flooding
 from pced.speaker.gate import Gate
 from pced.speaker.notes import hop_notes
 from pced.speaker.refusal import Refusal
 from pced.speaker.requests import OBJECTIVES, read_options, read_request
+from pced.speaker.router_session import RouterSession
 from pced.speaker.synchroniser import Batch
 from pced.speaker.trees import is_tree
 from pced.ted.model import Domain
@@ -45,7 +47,10 @@ class Service(Protocol):
     @property
     def max_labels(self) -> int: ...
 
-    def context(self) -> Context: ...
+    @property
+    def lsps(self) -> Lsps: ...
+
+    def context(self, purpose: Purpose | None = None) -> Context: ...
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,6 +61,7 @@ class Client:
     domain: Domain | None  # set for a peer
     opened: pcep.OpenObject
     wants_details: bool
+    router: RouterSession | None = None  # set for a stateful one
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,8 +95,18 @@ async def answer(batch: Batch, client: Client, service: Service) -> list[Answer]
         except Refusal as refusal:
             raise MemberRefused(wire.rp.request_id, refusal) from None
     while True:
-        context = _as_asked(service.context(), batch.requests[0], client)
-        outcomes = await _compute(batch, requests, client, context)
+        first = batch.requests[0]
+        purpose = requests[0].purpose or stateful_requests.purpose(
+            first, client.router, service.lsps
+        )
+        context = _as_asked(service.context(purpose), first, client)
+        if client.router is not None and not batch.groups and purpose is None:
+            found = await stateful_requests.compute(
+                first, requests[0], client.router, context, service.lsps
+            )
+            outcomes: Sequence[list[Path] | Outcome] = [found]
+        else:
+            outcomes = await _compute(batch, requests, client, context)
         early = any(map(_is_worth_waiting, outcomes))
         if not (early and await service.flooding.wait_for_better(context.map)):
             break

@@ -6,18 +6,21 @@ Trees do not queue with other requests: one may be waiting for another that come
 import asyncio
 import logging
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 
 import pcep
 from pced.interdomain.explore.messages import Findings, Lost, Notice, NoticeKind, Tree
 from pced.interdomain.explore.registry import not_ready
 from pced.interdomain.explore.state import least_patience
+from pced.interdomain.turns import on_behalf_of
 from pced.speaker import findings as wire_findings
 from pced.speaker.answers import Service
 from pced.speaker.asker import Asker, Unanswered
 from pced.speaker.connection import Connection
 from pced.speaker.observer import Observer
 from pced.speaker.refusal import Refusal
+from pced.speaker.replies import check_arrival
 from pced.speaker.trees import read_tree, write_tree
 from pced.speaker.watchdog import Watchdog
 from pced.ted.model import Domain
@@ -33,12 +36,15 @@ class Explorer:
         domain: Domain,
         service: Service,
         observer: Observer,
+        *,
+        stitches: bool,
     ) -> None:
         self._connection = connection
         self._asker = asker
         self._domain = domain  # the peer's
         self._service = service
         self._observer = observer
+        self._stitches = stitches
         self._open: dict[int, asyncio.Future[Findings]] = {}
         self.watchdog = Watchdog(connection)
 
@@ -47,12 +53,16 @@ class Explorer:
         return len(self._open)
 
     async def ask(self, tree: Tree) -> Findings:
+        if tree.request.purpose and not self._stitches:
+            tree = replace(tree, request=replace(tree.request, purpose=None))
         try:
             wire = write_tree(tree, self._domain.asn)
-            patience = least_patience(tree.terms, self._service.context())
+            context = self._service.context()
+            patience = least_patience(tree.terms, context)
             async with self.watchdog.waiting(tree.terms.id, patience):
                 (response,) = await self._asker.ask([wire], cancels=False)
             findings = wire_findings.read_findings(response, tree)
+            check_arrival((way.path for way in findings.ways), tree.request, context.ted)
         except (Unanswered, Refusal, TimeoutError, ValueError, pcep.EncodeError) as error:
             refused = isinstance(error, Refusal)
             self._observer.peer_request(self._domain, "error" if refused else "unavailable")
@@ -80,7 +90,9 @@ class Explorer:
             return
         self.cancel([wire.rp.request_id])  # a request that is sent again replaces the first
         if self._service.gate.is_open:
-            answer = context.explorations.receive(tree, self._domain, self, context)
+            context = self._service.context(tree.request.purpose)
+            with on_behalf_of(self._connection):
+                answer = context.explorations.receive(tree, self._domain, self, context)
         else:
             answer = not_ready()
         self._open[wire.rp.request_id] = answer

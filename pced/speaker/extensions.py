@@ -73,6 +73,7 @@ _HOP_NOTE = struct.Struct("!HH4s")
 _REVERSE_METRIC = struct.Struct("!3xBf")
 _ADVERT = struct.Struct("!4sQI")
 _ADDRESS = struct.Struct("!4s")
+_FOR_LSP = struct.Struct("!12s3xB")
 _OPTIONS = struct.Struct("!BBBB")
 
 
@@ -143,6 +144,24 @@ class Options:
             bool(flags & 1),
             max(count, 1),
         )
+
+
+@dataclass(frozen=True, slots=True)
+class ForLsp:
+    """In a request to a peer, or an order for a segment: the LSP that it is for."""
+
+    lsp: str  # in hex
+    labelled: bool
+    fixed: bool = False
+
+    def to_tlv(self) -> pcep.Tlv:
+        value = _FOR_LSP.pack(bytes.fromhex(self.lsp), self.labelled | self.fixed << 1)
+        return pcep.OpaqueTlv(TlvType.FOR_LSP, value)
+
+    @classmethod
+    def from_bytes(cls, value: bytes) -> "ForLsp":
+        (id, flags), _ = take(_FOR_LSP, value)
+        return cls(id.hex(), bool(flags & 1), bool(flags & 2))
 
 
 def message_name(kind: int) -> str:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from socket import inet_aton, inet_ntoa
 
 import pcep
+from pced.interdomain.disclosure import with_arrival
 from pced.interdomain.explore.messages import (
     ExplorationId,
     Findings,
@@ -30,6 +31,7 @@ from pced.speaker.layouts import (
     records,
     take,
 )
+from pced.speaker.refusal import Refusal
 from pced.speaker.trees import Part, body_of, part
 
 # Flags, ways, the obstacle's distance, doubt, barred, flaws, and the obstacle's causes and domain.
@@ -56,10 +58,14 @@ def write_findings(asked: pcep.Request, tree: Tree, findings: Findings) -> pcep.
     body += b"".join(_NUMBER.pack(way.branch) for way in findings.ways)
     body += b"".join(map(pack_domain, sorted(findings.silent, key=str)))
     if findings.ways:
-        response = replies.write_paths(asked, tree.request, [w.path for w in findings.ways], ())
+        paths = with_arrival([way.path for way in findings.ways], tree.request.destination)
+        response = replies.write_paths(asked, tree.request, paths, ())
     else:
         response = replies.write_no_path(asked, None, NoPath(frozenset()), details=False)
-    response = replace(response, others=(part(Part.FINDINGS, body),))
+    parts = [part(Part.FINDINGS, body)]
+    if isinstance(findings.refusal, Refusal):
+        parts.append(part(Part.REFUSAL, _NUMBER.pack(findings.refusal.code)))
+    response = replace(response, others=tuple(parts))
     return with_steps(response, findings.steps) if tree.terms.explain else response
 
 
@@ -72,7 +78,14 @@ def read_findings(response: pcep.Response, tree: Tree) -> Findings:
     replies.check_branches(paths, tree.request)
     findings.ways = list(map(Way, branches, paths))
     findings.steps = steps_in(response)
+    for body in bodies(response.others, ObjectClass.EXPLORATION, Part.REFUSAL):
+        findings.refusal = Refusal(read_refusal(body), "a PCE further on refused")
     return findings
+
+
+def read_refusal(body: bytes) -> int:
+    (code,), _ = take(_NUMBER, body)
+    return int(code)
 
 
 def read_summary(body: bytes) -> tuple[Findings, list[int]]:

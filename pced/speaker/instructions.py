@@ -21,6 +21,13 @@ def takes_labels(opened: pcep.OpenObject) -> bool:
     return capability is not None and capability.labels
 
 
+def lsp_of(instruction: Instruction, *, sync: bool = False) -> pcep.Lsp:
+    """A label stands for its segment. The ends stay open, as only the head's domain has both."""
+    label = instruction.match if isinstance(instruction.match, int) else instruction.label
+    ends = pcep.Ipv4LspIdentifiers(sender="0.0.0.0", endpoint="0.0.0.0")
+    return pcep.Lsp(label or 1, sync=sync, tlvs=(ends,))
+
+
 def write_ccis(instruction: Instruction, cc_id: int) -> tuple[pcep.Cci, ...]:
     """They take `cc_id` and the number after it."""
     match, ccis = instruction.match, []

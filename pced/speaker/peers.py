@@ -14,9 +14,10 @@ from pced.speaker.conversation import Conversation
 from pced.speaker.observer import Observer
 from pced.speaker.peer_link import PeerLink
 from pced.speaker.refusal import Refusal
-from pced.speaker.replies import check_branches, read_response
+from pced.speaker.replies import check_arrival, check_branches, read_response
 from pced.speaker.requests import write_request
 from pced.ted.model import Domain
+from pced.ted.snapshot import Ted
 
 # Each PCE waits a little longer than the next, so the one next to a silent PCE gets to name it.
 MARGIN_PER_DOMAIN = 0.25
@@ -25,8 +26,9 @@ log = logging.getLogger(__name__)
 
 
 class SessionPeers:
-    def __init__(self, links: Iterable[PeerLink], timeout: float, observer: Observer) -> None:
+    def __init__(self, links: Iterable[PeerLink], ted: Ted, timeout: float, observer: Observer) -> None:
         self._links = links
+        self._ted = ted
         self._timeout = timeout
         self._observer = observer
 
@@ -62,6 +64,8 @@ class SessionPeers:
         overlapping = [at for at, other in enumerate(request.domains) if other.overlaps(domain)]
         beyond = request.domains[min(overlapping, default=0) + 1 :]
         patience = self._timeout + MARGIN_PER_DOMAIN * len(beyond)
+        if conversation.stitcher is None:
+            request = replace(request, purpose=None)
         try:
             async with asyncio.timeout(patience):
                 wire = write_request(request, tree=True, asn=domain.asn)
@@ -72,4 +76,5 @@ class SessionPeers:
         if isinstance(answer, NoPath):
             return replace(answer, domain=answer.domain or domain)
         check_branches(answer, request)
+        check_arrival(answer, request, self._ted)
         return [b if b.domains else replace(b, domains=(domain, *beyond)) for b in answer]

@@ -12,6 +12,7 @@ from pced.paths.request import PathRequest
 from pced.speaker import extensions, routes
 from pced.speaker.extensions import NONLINEAR_LENGTH, ObjectClass, TlvType
 from pced.speaker.layouts import METRIC_TYPES, METRICS
+from pced.ted.snapshot import Ted
 
 _VECTOR_BITS = {
     Reason.UNAVAILABLE: "pce_unavailable",
@@ -43,6 +44,8 @@ def write_paths(
     wanted = {request.objective, *request.report} if request else set()
     if request and asked.rp.vspt:
         wanted.update(request.bounds)
+    elif request and details is None and request.objective in request.bounds:
+        wanted = set(request.report)  # FRR would take the value for its bound from now on
     objective = None
     if request and asked.rp.supply_of:
         codes = pcep.ObjectiveCode
@@ -57,11 +60,11 @@ def write_paths(
             # A branch begins with its entry router. An SR ERO may hold nothing but SR hops.
             entry = pcep.SrHop(nai=pcep.NodeNai(path.start))
             hops.insert(0, entry if request.segment_routing else pcep.Ipv4Hop(path.start))
-        back = _metrics(path.reverse_metrics, wanted) if details is not None else ()
+        back = write_metrics(path.reverse_metrics, wanted) if details is not None else ()
         return pcep.Path(
             pcep.Ero(tuple(hops)),
             of=objective,
-            metrics=_metrics(path.metrics, wanted),
+            metrics=write_metrics(path.metrics, wanted),
             others=tuple(map(extensions.reverse_metric_object, back)),
         )
 
@@ -112,10 +115,10 @@ def read_response(response: pcep.Response, start: str | None) -> list[Path] | No
         hops = tuple(filter(None, map(routes.read_hop, subobjects[start is None :])))
         if len(hops) != len(subobjects) - (start is None):
             raise ValueError("a path is empty or has a hop of an unknown kind")
-        metrics = _read_metrics((*response.metrics, *path.metrics))
+        metrics = read_metrics((*response.metrics, *path.metrics))
         back = extensions.bodies(path.others, ObjectClass.REVERSE_METRIC)
         # A PCE that does not tell the way back has still promised the same in both directions.
-        reverse = {**metrics, **_read_metrics(map(extensions.read_reverse_metric, back))}
+        reverse = {**metrics, **read_metrics(map(extensions.read_reverse_metric, back))}
         first = start or _entry(subobjects[0])
         read = Path(first, hops, metrics, reverse, domains=domains, optimal=optimal)
         paths.append(replace(read, aliases=aliases.get(first, ())))
@@ -130,6 +133,15 @@ def check_branches(branches: Iterable[Path], request: PathRequest) -> None:
             raise ValueError("a branch is for another path setup type")
 
 
+def check_arrival(branches: Iterable[Path], request: PathRequest, ted: Ted) -> None:
+    """A branch without hops ends at its entry router, which has to have the destination."""
+    destination = request.destination
+    owners = {ted.owner(destination), *ted.locate(destination)[1]} - {None}
+    for names in ((branch.start, *branch.aliases) for branch in branches if not branch.hops):
+        if destination not in names and owners.isdisjoint(map(ted.owner, names)):
+            raise ValueError(f"a branch ends at {names[0]}, short of the destination")
+
+
 def _echo(rp: pcep.Rp, more: Iterable[pcep.Tlv] = ()) -> pcep.Rp:
     # FRR reads the Request-ID only from an RP that has a TLV, and stops at one it does not know.
     setup = (tlv for tlv in rp.tlvs if isinstance(tlv, pcep.PathSetupType))
@@ -137,7 +149,7 @@ def _echo(rp: pcep.Rp, more: Iterable[pcep.Tlv] = ()) -> pcep.Rp:
     return replace(rp, priority=0, loose=False, supply_of=False, other_flags=0, tlvs=tlvs)
 
 
-def _metrics(values: Mapping[Metric, float], wanted: set[Metric]) -> tuple[pcep.Metric, ...]:
+def write_metrics(values: Mapping[Metric, float], wanted: set[Metric]) -> tuple[pcep.Metric, ...]:
     return tuple(
         pcep.Metric(code, values[metric] if metric is Metric.LOSS else _rounded_up(values[metric]))
         for metric, code in METRIC_TYPES.items()
@@ -151,8 +163,10 @@ def _rounded_up(value: float) -> float:
     return math.ceil(value / unit) * unit
 
 
-def _read_metrics(metrics: Iterable[pcep.Metric]) -> dict[Metric, float]:
-    values = {METRICS[metric.type]: metric.value for metric in metrics if metric.type in METRICS}
+def read_metrics(metrics: Iterable[pcep.Metric]) -> dict[Metric, float]:
+    """A PCE may echo a bound beside the value. Alone, one with the B flag is the value."""
+    values_last = sorted(metrics, key=lambda metric: not metric.bound)
+    values = {METRICS[each.type]: each.value for each in values_last if each.type in METRICS}
     if not all(0 <= value < math.inf for value in values.values()):
         raise ValueError("a path has a negative or endless metric")
     return values

@@ -1,13 +1,14 @@
 """`PathRequest` to and from the objects of a PCReq."""
 
 import math
+from contextlib import suppress
 from dataclasses import asdict, replace
 
 import pcep
 from pced.paths.metrics import Metric
-from pced.paths.request import Affinity, PathRequest
+from pced.paths.request import Affinity, PathRequest, Purpose
 from pced.speaker import routes
-from pced.speaker.extensions import NONLINEAR_LENGTH, Options, TlvType, values
+from pced.speaker.extensions import NONLINEAR_LENGTH, ForLsp, Options, TlvType, values
 from pced.speaker.layouts import METRIC_TYPES, METRICS
 from pced.speaker.refusal import Refusal
 from pced.ted.model import PRIORITIES
@@ -50,6 +51,7 @@ def read_request(wire: pcep.Request, asn: int) -> PathRequest:
         exclusions=routes.read_exclusions(wire.xro.subobjects, asn) if wire.xro else (),
         bidirectional=wire.rp.bidirectional,
         segment_routing=segment_routing,
+        purpose=_read_purpose(wire) if wire.rp.vspt else None,
         count=read_options(wire).count,
         nonlinear=bool(wire.of and wire.of.code == NONLINEAR_LENGTH),
     )
@@ -80,6 +82,8 @@ def write_request(
     tlvs: tuple[pcep.Tlv, ...] = ()
     if request.segment_routing:
         tlvs += (pcep.PathSetupType(pcep.SetupType.SR),)
+    if request.purpose is not None:
+        tlvs += (ForLsp(*request.purpose).to_tlv(),)
     if (options := replace(options, count=request.count)) != _NO_OPTIONS:
         tlvs += (options.to_tlv(),)
     held = request.existing_bandwidth
@@ -109,6 +113,14 @@ def write_request(
         iro=pcep.Iro(iro, must_process=True) if iro else None,
         xro=pcep.Xro(xro, must_process=True) if xro else None,
     )
+
+
+def _read_purpose(wire: pcep.Request) -> Purpose | None:
+    for value in values(wire.rp.tlvs, TlvType.FOR_LSP):
+        with suppress(ValueError):  # somebody else's use of the code point
+            stated = ForLsp.from_bytes(value)
+            return Purpose(stated.lsp, stated.labelled)
+    return None
 
 
 def _write_metrics(request: PathRequest) -> tuple[pcep.Metric, ...]:

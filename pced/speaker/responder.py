@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import pcep
+from pced.interdomain.turns import on_behalf_of
 from pced.paths.path import NoPath, Reason
 from pced.speaker import replies
 from pced.speaker.answers import Answer, Client, MemberRefused, Service, answer
@@ -15,7 +16,7 @@ from pced.speaker.refusal import Refusal
 from pced.speaker.synchroniser import MAX_MEMBERS, Batch, Synchroniser
 
 MAX_OPEN = 10_000
-MAX_RUNNING = 128  # so that one session's backlog never stands before another's request
+MAX_RUNNING = 128  # bounds what one session's requests hold here and ask of the peers at once
 
 log = logging.getLogger(__name__)
 
@@ -70,7 +71,8 @@ class Responder:
                 self._connection.send(pcep.PCNtf.single(overloaded, rp=_bare(request.rp)))
                 self._observer.request("cancelled", 0)
             return
-        task = asyncio.create_task(self._serve(batch))
+        with on_behalf_of(self._connection):
+            task = asyncio.create_task(self._serve(batch))
         self._members[task] = dict.fromkeys(ids, self._clock())
         self._open.update(dict.fromkeys(ids, task))
 

@@ -15,21 +15,24 @@ from pced.interdomain.domain_map import Summary
 from pced.interdomain.explore.registry import Explorations
 from pced.interdomain.keys import PathKeys
 from pced.interdomain.summary import advertised_prefixes, reachable_neighbours
+from pced.lsp.config import Profile
+from pced.lsp.service import Lsps
+from pced.lsp.store import Store
+from pced.paths.request import Purpose
 from pced.speaker.connection import LINGER
 from pced.speaker.conversation import Conversation
 from pced.speaker.extensions import (
     NOTICE_MESSAGE,
     REACHABILITY_MESSAGE,
     Feature,
-    Offer,
     message_name,
 )
 from pced.speaker.flooding import Flooding
 from pced.speaker.gate import Gate
 from pced.speaker.observer import Observer
+from pced.speaker.opening import opening
 from pced.speaker.peer_link import PeerLink
 from pced.speaker.peers import SessionPeers
-from pced.speaker.requests import OBJECTIVES, SETUP_TYPES
 from pced.speaker.roster import Roster
 from pced.ted.snapshot import Ted
 
@@ -40,7 +43,9 @@ log = logging.getLogger(__name__)
 
 
 class Speaker:
-    def __init__(self, config: Config, ted: Ted, run: Runner, observer: Observer) -> None:
+    def __init__(
+        self, config: Config, ted: Ted, run: Runner, observer: Observer, store: Store
+    ) -> None:
         self.config = config
         self.ted = ted
         self.observer = observer
@@ -52,6 +57,8 @@ class Speaker:
         self.keys = PathKeys(pce_id, config.interdomain.key_lifetime, clock)
         self.flooding = Flooding(config.domain, pce_id, config.interdomain.hold, self._flooded_to)
         self.explorations = Explorations(observer.tpwt_ran_out)
+        self.keys.resume(store.contents.keys, store)
+        self.lsps = Lsps(ted, store, self._bare_context)
         self._run = run
         self._session_ids = count()
         self._server: asyncio.Server | None = None
@@ -67,6 +74,7 @@ class Speaker:
         return int(self._server.sockets[0].getsockname()[1])
 
     async def start(self) -> None:
+        self.lsps.start()
         self._server = await asyncio.get_running_loop().create_server(
             partial(Conversation, self), *self.config.pcep.listen, backlog=_BACKLOG
         )
@@ -77,6 +85,9 @@ class Speaker:
         self.config, self.ted = config, ted
         self.keys.lifetime = config.interdomain.key_lifetime
         peers = {peer.address.host: peer for peer in config.peers}
+        known_as = {pcc.address: pcc.router for pcc in config.pccs if pcc.router}
+        self.lsps.configure(config.lsp, config.pcep.max_labels, peers.keys(), known_as)
+        self.lsps.take_ted(ted, serves=self.gate.is_open)
         for host in self.links.keys() - peers.keys():
             self.links.pop(host).close()
         dial = partial(Conversation, self, dialled=True)
@@ -99,6 +110,7 @@ class Speaker:
         elif not self.gate.is_open:
             self.gate.open()
             self.flooding.hold_for(self.config.interdomain.hold)
+        self.lsps.take_ted(ted, serves=hold is None)
         self._advertise()
 
     async def stop(self) -> None:
@@ -112,16 +124,24 @@ class Speaker:
             conversation.close()
         self.flooding.close()
         self.explorations.close()
+        await self.lsps.stop()
         await asyncio.wait_for(
             asyncio.gather(*(c.closed.wait() for c in conversations)), 2 * LINGER
         )
 
-    def context(self) -> Context:
+    def context(self, purpose: Purpose | None = None) -> Context:
+        """Its TED has only the bandwidth that LSPs have left."""
+        return self._bare_context(self.lsps.plant.view(purpose))
+
+    def profile_of(self, address: str) -> Profile:
+        return next((pcc.profile for pcc in self.config.pccs if pcc.address == address), "auto")
+
+    def _bare_context(self, ted: Ted) -> Context:
         config = self.config
-        peers = SessionPeers(self.links.values(), config.interdomain.timeout, self.observer)
+        peers = SessionPeers(self.links.values(), ted, config.interdomain.timeout, self.observer)
         return Context(
             config.domain,
-            self.ted,
+            ted,
             self.flooding.map,
             self.keys,
             config.interdomain.confidential,
@@ -144,7 +164,9 @@ class Speaker:
             self.observer.connection_refused("not_allowed")
             conversation.abort()
             return
-        conversation.session = session = self._session(for_peer=link is not None)
+        conversation.session = session = self._session(
+            conversation.address, for_peer=link is not None
+        )
         losers = self.roster.add(conversation)
         if conversation not in losers:
             conversation.start(session)
@@ -179,19 +201,11 @@ class Speaker:
             self.observer.connection_refused("second_session")
             conversation.act(lambda session, _: session.refuse_second_session())
 
-    def _session(self, *, for_peer: bool) -> pcep.Session:
-        # FRR stops reading at the first TLV that it does not know, so the order matters.
-        tlvs = [
-            pcep.StatefulCapability(),
-            pcep.PathSetupTypeCapability(SETUP_TYPES, (pcep.SrCapability(unlimited_depth=True),)),
-            pcep.ObjectiveList(OBJECTIVES),
-        ]
-        if for_peer:
-            tlvs.append(Offer(~Feature.STEERING & ~Feature.STITCHING, self.config.domain).to_tlv())
-        timers = int(self.config.pcep.keepalive), int(self.config.pcep.dead)
-        opening = pcep.OpenObject(*timers, next(self._session_ids) % 256, tuple(tlvs))
+    def _session(self, address: str, *, for_peer: bool) -> pcep.Session:
+        domain = self.config.domain if for_peer else None
+        own = opening(self.config.pcep, next(self._session_ids), domain, self.profile_of(address))
         policy = pcep.SessionPolicy(extra_message_types=_PEERS_MESSAGES if for_peer else [])
-        return pcep.Session(opening, policy, on_message=self._count)
+        return pcep.Session(own, policy, on_message=self._count)
 
     def _count(self, direction: str, kind: int) -> None:
         self.observer.message(direction, message_name(kind))

@@ -3,8 +3,10 @@
 import asyncio
 from typing import Any
 
+from pced.speaker.agent_session import AgentSession
 from pced.speaker.conversation import Conversation
 from pced.speaker.extensions import message_name
+from pced.speaker.router_session import RouterSession
 from pced.speaker.speaker import Speaker
 
 
@@ -42,11 +44,13 @@ def domains(speaker: Speaker) -> list[dict[str, Any]]:
 
 def _session(conversation: Conversation) -> dict[str, Any]:
     session, since = conversation.session, conversation.up_since
-    theirs = session.peer_open
+    theirs, stateful = session.peer_open, conversation.stateful
+    is_agent = isinstance(stateful, AgentSession)
     return {
         "address": conversation.address,
         "port": conversation.port,
-        "role": "peer" if conversation.peer else "pcc",
+        "role": "peer" if conversation.peer else "agent" if is_agent else "pcc",
+        "profile": stateful.profile if isinstance(stateful, RouterSession) else None,
         "domain": str(conversation.peer.domain) if conversation.peer else None,
         "state": "up" if conversation.is_up else "opening",
         "uptime": None if since is None else round(asyncio.get_running_loop().time() - since, 3),

@@ -38,6 +38,7 @@ class Part(IntEnum):
     FINDINGS = 5
     STEPS = 6
     NOTICE = 7
+    REFUSAL = 8
 
 
 _TERMS = struct.Struct("!4sQ4sIBBBx")  # origin, number, waiter, TPWT, TTL, L_Gra, flags

@@ -58,6 +58,15 @@ class Node:
             sid -= len(block)
         return None
 
+    def sid_for(self, label: int) -> int | None:
+        """The SID index that a label stands for at this router."""
+        before = 0
+        for block in self.srgb or DEFAULT_SRGB:
+            if label in block:
+                return before + block.index(label)
+            before += len(block)
+        return None
+
 
 @dataclass(frozen=True, slots=True)
 class Link:
@@ -97,6 +106,11 @@ class Link:
     @property
     def te_cost(self) -> int:
         return self.igp_cost if self.te_metric is None else self.te_metric
+
+    @property
+    def capacity(self) -> float | None:
+        """What all LSPs together may take."""
+        return self.bandwidth if self.reservable is None else self.reservable
 
     def available(self, priority: int) -> float:
         """The bandwidth that an LSP of this setup priority may take; unlimited if unstated."""

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar, cast
@@ -44,6 +45,37 @@ class Ted:
         self.incoming: Mapping[str, Sequence[int]] = incoming
         self._owners = dict(self._addresses())
         self._derived: dict[Hashable, Any] = {}
+        self.barred: frozenset[int] = frozenset()  # links that no path may take
+        self._left: Mapping[int, Sequence[float]] = {}
+        self._free: dict[int, Sequence[float]] = {}
+
+    def narrowed(
+        self, left: Mapping[int, Sequence[float]], barred: frozenset[int] = frozenset()
+    ) -> "Ted":
+        """The same with less bandwidth, by priority, on some links. It shares derived tables."""
+        view = copy(self)
+        view._left, view.barred, view._free = left, barred, {}
+        return view
+
+    def free(self, priority: int) -> Sequence[float]:
+        """The bandwidth that each link has for an LSP of this setup priority."""
+        if priority not in self._free:
+            whole = self.derived(
+                ("free", priority), lambda: [x.available(priority) for x in self.links]
+            )
+            free = list(whole)
+            for index, left in self._left.items():
+                free[index] = left[priority]
+            self._free[priority] = free
+        return self._free[priority]
+
+    def find(self, identity: Hashable) -> int | None:
+        """The place in `links` of the link with this `Link.identity`."""
+        places: dict[Hashable, int]
+        places = self.derived(
+            "identities", lambda: {x.identity: i for i, x in enumerate(self.links)}
+        )
+        return places.get(identity)
 
     def derived(self, key: Hashable, build: Callable[[], T]) -> T:
         """A table computed from this snapshot once, and dropped with it."""

@@ -72,7 +72,7 @@ def test_each_ted_is_live_and_has_the_links_of_its_domain(lab):
     ids=["te", "delay", "igp", "bounded"],
 )
 def test_brpc_across_three_domains_returns_the_optimum(lab, asked, options):
-    check_optimal(lab, whole(lab), asked, (WEST, CORE, EAST), *options)
+    check_optimal(lab, whole(lab), asked, (WEST, CORE, EAST), "--strategy", "brpc", *options)
 
 
 def test_a_forced_sequence_of_four_domains(lab):

@@ -9,6 +9,7 @@ import yaml
 from pced.config import load_config
 from pced.files.errors import InputError
 from pced.lab.files import host_files
+from pced.lab.forwarding import agent_arguments, sysctls
 from pced.lab.network import FOUR_DOMAINS, Network, find_network
 from pced.lab.plan import FRR_CONFIG, PCED_CONFIG, Options
 from pced.lab.planner import make_plan
@@ -17,6 +18,7 @@ from pced.ted.snapshot import Ted
 from tests.support.lab import NETWORKS
 
 SAMPLES = [FOUR_DOMAINS, *sorted(NETWORKS.glob("*.yaml"))]
+SECOND_AGENT = "--labels 200000-299999 --protocol 222"
 STATED = "igp_metric", "te_metric", "delay", "jitter", "loss", "bandwidth", "reservable"
 STATED += "unreserved", "admin_groups", "srlgs"
 
@@ -181,3 +183,42 @@ def test_management_stays_out_of_ospf_and_borders_are_passive():
 def test_what_cannot_be_built_is_refused(plan_of, links, more, problem):
     with pytest.raises(InputError, match=problem):
         plan_of(*links, **more)
+
+
+def test_with_mpls_each_prefix_has_an_end_host(plan_of):
+    nodes = {"prefixes": ["10.1.0.0/24", "10.2.0.0/31", "10.3.0.1/32"]}, {}
+    assert plan_of({}, nodes=nodes).end_hosts == {}
+    hosts = plan_of({}, nodes=nodes, mpls=True).end_hosts.values()
+    assert [(host.name, str(host.ports[0].address), host.gateway) for host in hosts] == [
+        ("r1-host", "10.1.0.2/24", "10.1.0.1"),
+        ("r1-host2", "10.2.0.1/31", "10.2.0.0"),
+    ]
+
+
+def test_only_links_between_routers_take_labels(plan_of):
+    plan = plan_of({}, nodes=({"prefixes": ["10.1.0.0/24"]}, {}), mpls=True)
+    inputs = [key for key in sysctls(plan.routers["r1"]) if key.endswith(".input")]
+    assert inputs == ["net.mpls.conf.lo.input", "net.mpls.conf.eth1.input"]
+
+
+def test_an_area_border_router_has_an_agent_for_each_area(plan_of):
+    areas = "64501/0.0.0.0", "64501/0.0.0.1"
+    nodes = {"domain": areas[0]}, {"domain": list(areas)}, {"domain": areas[1]}
+    plan = plan_of({}, {"from": "r2", "to": "r3"}, nodes=nodes, mpls=True)
+    border, (first, second) = plan.routers["r2"], plan.pces.values()
+    one, other = (" ".join(agent_arguments(plan, border, agent)) for agent in border.agents)
+    assert one == f"agent --pce {first.address} --source 198.51.100.2"
+    assert other.endswith(f"{second.address} --source 198.51.100.2 {SECOND_AGENT}")
+    assert "labels: 200000-299999" in host_files(plan, second)[PCED_CONFIG]
+    assert len({agent.job for agent in border.agents}) == 2
+
+
+def test_pathd_connects_from_an_address_of_its_own(plan_of):
+    plan = plan_of({}, mpls=True, pathd=("r1",))
+    router, (pce,) = plan.routers["r1"], plan.pces.values()
+    source = str(router.ports[0].address.ip)
+    assert f"source-address ip {source}" in host_files(plan, router)[FRR_CONFIG]
+    config = yaml.safe_load(host_files(plan, pce)[PCED_CONFIG])
+    assert config["pccs"] == [{"address": source, "router": "198.51.100.1"}]
+    with pytest.raises(InputError, match="--pathd may be r1, r2, r3"):
+        plan_of({}, pathd=("r9",))

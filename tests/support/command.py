@@ -21,14 +21,14 @@ def environment(**extra):
     return {name: value for name, value in os.environ.items() if name not in personal} | extra
 
 
-def pced(*arguments, status=0, **variables):
+def pced(*arguments, status=0, timeout=TIMEOUT, input="", **variables):
     """The finished process, which must have this exit status and no traceback."""
     done = subprocess.run(
         [PCED, *map(str, arguments)],
-        stdin=subprocess.DEVNULL,
+        input=input,
         capture_output=True,
         text=True,
-        timeout=TIMEOUT,
+        timeout=timeout,
         env=environment(**variables),
     )
     assert "Traceback" not in done.stderr, done.stderr

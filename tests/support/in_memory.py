@@ -15,7 +15,7 @@ from pced.interdomain.keys import PathKeys
 from pced.interdomain.settings import Settings, Strategy
 from pced.interdomain.summary import reachable_neighbours
 from pced.paths.budget import Budget
-from pced.paths.path import NoPath, PathKey
+from pced.paths.path import NoPath, PathKey, Reason
 from tests.support.domains import follow, prefixes_of
 
 BRPC = Settings(Strategy.BRPC)
@@ -145,6 +145,9 @@ class _Peers:
 
     async def tree(self, domain, request):
         self._pces.asked.append((self._own, domain, request))
+        if domain in self._pces.frozen:
+            await asyncio.sleep(self._pces.contexts[self._own].settings.timeout)
+            return NoPath.because(Reason.CHAIN_BROKEN, domain=domain)
         answer = await pce.compute_tree(
             request, self._pces.contexts[self._own].domain, self._pces.contexts[domain]
         )

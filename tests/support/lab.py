@@ -70,13 +70,13 @@ class Lab:
 
 
 @contextmanager
-def running_lab(folder, network, *options, session=None):
+def running_lab(folder, network, *options, session=None, timeout=80):
     """If a test of pytest's `session` fails meanwhile, the logs are printed."""
     require_lab()
     lab = Lab(Site(folder / "lab"), Network(find_network(str(network))))
     failed_before = session and session.testsfailed
     try:
-        lab.command("up", network, "--timeout", "80s", *options)
+        lab.command("up", network, "--timeout", f"{timeout}s", *options, timeout=timeout + 30)
         yield lab
     except BaseException:
         print_logs(lab.site)

@@ -1,0 +1,1 @@
+"""The router side: a PCC that takes label instructions, and programs Linux."""

@@ -1,0 +1,88 @@
+"""Keeps a session with the one configured PCE. It listens on no port."""
+
+import asyncio
+import logging
+import os
+import random
+
+from pced.agent.holdings import Holdings
+from pced.agent.session import PceSession
+from pced.agent.settings import Settings
+from pced.agent.table import Table, TableError
+
+FIRST_RETRY, LAST_RETRY = 0.1, 2.0
+CONNECT_TIMEOUT = 5.0
+
+log = logging.getLogger(__name__)
+
+
+class Agent:
+    def __init__(self, settings: Settings, table: Table) -> None:
+        self._settings = settings
+        self._holdings = Holdings(table)
+        self._problem: str | None = None
+        self._away = asyncio.Event()
+        self._back = asyncio.Event()
+        self._away.set()
+
+    async def run(self) -> None:
+        """Until it is cancelled, which leaves the routes: a restart then loses no packet."""
+        await self._holdings.take_over()
+        log.info("found %d routes of its own", len(self._holdings.held))
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(self._holdings.keep_in_line())
+            tasks.create_task(self._keep_session())
+            if self._settings.timeout:
+                tasks.create_task(self._expire())
+
+    async def _keep_session(self) -> None:
+        loop, delay = asyncio.get_running_loop(), FIRST_RETRY
+        while True:
+            started = loop.time()
+            if (problem := await self._converse()) != self._problem:
+                log.warning("no session with %s: %s; trying on", self._settings.pce, problem)
+            self._problem = problem
+            lasted = loop.time() - started > CONNECT_TIMEOUT + LAST_RETRY
+            delay = FIRST_RETRY if lasted else min(2 * delay, LAST_RETRY)
+            await asyncio.sleep(delay * random.uniform(0.5, 1))
+
+    async def _converse(self) -> str:
+        """Returns why there is no session now."""
+        settings = self._settings
+        try:
+            async with asyncio.timeout(CONNECT_TIMEOUT):
+                _, session = await asyncio.get_running_loop().create_connection(
+                    lambda: PceSession(self._holdings, settings.labels),
+                    *settings.pce,
+                    local_addr=(settings.source, 0) if settings.source else None,
+                )
+        except OSError as error:
+            return os.strerror(error.errno) if error.errno else "no answer"
+        try:
+            if await session.comes_up():
+                log.info("session up with %s", settings.pce)
+                self._problem = None
+                self._away.clear()
+                self._back.set()
+                await session.obey()
+        finally:
+            self._away.set()
+            session.close()
+        return session.problem
+
+    async def _expire(self) -> None:
+        timeout = self._settings.timeout
+        while await self._away.wait():
+            self._back.clear()
+            try:
+                await asyncio.wait_for(self._back.wait(), timeout)
+            except TimeoutError:
+                await self._give_up()
+
+    async def _give_up(self) -> None:
+        if self._holdings.held:
+            log.warning("no PCE for %g s, so all its routes go", self._settings.timeout)
+        try:
+            await self._holdings.clear()
+        except TableError as error:
+            log.error("cannot remove a route: %s", error)

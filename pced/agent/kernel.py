@@ -1,0 +1,175 @@
+"""The Linux routing tables, through pyroute2."""
+
+import asyncio
+import errno
+import logging
+import os
+import socket
+from collections.abc import AsyncIterator, Iterator
+from contextlib import asynccontextmanager, contextmanager, suppress
+from ipaddress import IPv4Interface
+from typing import Any
+
+from pyroute2 import AsyncIPRoute, NetlinkError
+
+from pced.agent.next_hops import Attachment, way_to
+from pced.agent.routes import AF_MPLS, LOOPBACK, METRIC, Route, instruction_of, match_of
+from pced.agent.settings import Settings
+from pced.agent.sysctls import MODULES, Sysctls
+from pced.agent.table import TableError
+from pced.lsp.instructions import Instruction
+
+CHECK_PERIOD = 30.0  # for routes that somebody has deleted
+_LINK_AND_ADDRESS_NEWS = 0x1 | 0x10
+_FIB_MATCH = 0x2000
+_POINT_TO_POINT = 0x10
+_MAIN_TABLE = 254
+_SETTLING = 0.02
+_MENDS = {
+    errno.EPERM: "; the agent needs CAP_NET_ADMIN",
+    errno.EOPNOTSUPP: f"; run '{MODULES}'",
+    errno.EEXIST: "; another program has this route",
+}
+
+log = logging.getLogger(__name__)
+
+
+class KernelTable:
+    def __init__(self, settings: Settings, netlink: Any, news: socket.socket) -> None:
+        self._settings = settings
+        self._netlink = netlink
+        self._news = news
+        self._sysctls = Sysctls(settings.labels, settings.interfaces)
+        self._attachments: list[Attachment] = []
+        self._ours: set[object] = set()  # the matches, when last read or written
+
+    def prepare(self) -> None:
+        self._sysctls.prepare()
+        for warning in self._sysctls.warnings():
+            log.warning("%s", warning)
+
+    async def read(self) -> list[Instruction]:
+        self._sysctls.prepare()
+        with _explained():
+            await self._read_addresses()
+            own = {each.interface: each.local for each in self._attachments}
+            found = [
+                instruction_of(message, own.get(message.get("oif")))
+                for family in (AF_MPLS, socket.AF_INET)
+                async for message in await self._netlink.route(
+                    "dump", family=family, proto=self._settings.protocol
+                )
+                if self._is_ours(message)
+            ]
+        self._ours = {instruction.match for instruction in found}
+        return found
+
+    async def install(self, instruction: Instruction) -> None:
+        route = Route(instruction, self._settings.protocol)
+        with _explained():
+            arguments = route.arguments(*await self._way(instruction))
+            await self._check_owner(route)
+            verb = "replace" if instruction.match in self._ours else "add"
+            await self._netlink.route(verb, **arguments)
+        self._ours.add(instruction.match)
+
+    async def remove(self, instruction: Instruction) -> None:
+        route = Route(instruction, self._settings.protocol)
+        with _explained(unless=errno.ESRCH):
+            # The kernel checks the protocol of a prefix that is deleted, but not of a label.
+            if not isinstance(instruction.match, int) or self._is_ours(await self._found(route)):
+                await self._netlink.route("del", **route.key())
+        self._ours.discard(instruction.match)
+
+    async def disturbed(self) -> None:
+        """A link that goes down takes its routes along, and the kernel does not say so."""
+        with suppress(OSError):  # a timeout, or more news than the socket holds
+            async with asyncio.timeout(CHECK_PERIOD):
+                await asyncio.get_running_loop().sock_recv(self._news, 1)
+        await asyncio.sleep(_SETTLING)
+        with suppress(OSError):
+            while self._news.recv(1):
+                pass
+
+    async def _way(self, instruction: Instruction) -> tuple[int, str | None]:
+        if instruction.next_hop is None:
+            return LOOPBACK, None
+        with suppress(TableError):
+            return way_to(instruction.next_hop, self._attachments)
+        await self._read_addresses()
+        return way_to(instruction.next_hop, self._attachments)
+
+    async def _read_addresses(self) -> None:
+        links = await self._netlink.link("dump")
+        tunnels = {link["index"] async for link in links if link["flags"] & _POINT_TO_POINT}
+        self._attachments = [
+            Attachment(
+                each["index"],
+                each.get("local"),
+                IPv4Interface((each.get("address"), each["prefixlen"])),
+                each["index"] in tunnels,
+            )
+            async for each in await self._netlink.addr("dump", family=socket.AF_INET)
+            if each["index"] != LOOPBACK
+        ]
+
+    async def _check_owner(self, route: Route) -> None:
+        """A replacement would ignore it. And a route with a lower metric would win."""
+        found = await self._found(route)
+        if found is None or self._is_ours(found) or (found.get("priority") or 0) > METRIC:
+            return
+        raise TableError(f"protocol {found['proto']} has a route for {route.instruction.match}")
+
+    async def _found(self, route: Route) -> Any:
+        """The route that the kernel uses for exactly this label or prefix."""
+        match = route.instruction.match
+        asked: dict[str, Any]
+        if isinstance(match, int):
+            asked = {"family": AF_MPLS, "dst": match}
+        else:
+            asked = {"dst": str(match[match.num_addresses // 2]), "flags": _FIB_MATCH}
+        with suppress(NetlinkError):
+            return next(
+                (m for m in await self._netlink.route("get", **asked) if match_of(m) == match), None
+            )
+        return None
+
+    def _is_ours(self, message: Any) -> bool:
+        if message is None or message["proto"] != self._settings.protocol:
+            return False
+        if message["family"] == AF_MPLS:
+            return match_of(message) in self._settings.labels
+        return bool(message.get("priority") == METRIC and message["table"] == _MAIN_TABLE)
+
+
+@asynccontextmanager
+async def kernel_table(settings: Settings) -> AsyncIterator[KernelTable]:
+    """Raises TableError if this kernel, or this process, cannot forward labels."""
+    with (
+        socket.socket(socket.AF_UNIX) as lock,
+        socket.socket(socket.AF_NETLINK, socket.SOCK_RAW, socket.NETLINK_ROUTE) as news,
+    ):
+        try:
+            lock.bind(f"\0pced-agent-{settings.protocol}")  # one name in each network namespace
+        except OSError:
+            raise TableError(
+                f"another agent here has protocol {settings.protocol}; stop it, "
+                "or give this one its own --protocol and --labels"
+            ) from None
+        news.bind((0, _LINK_AND_ADDRESS_NEWS))
+        news.setblocking(False)
+        async with AsyncIPRoute(strict_check=True) as netlink:
+            table = KernelTable(settings, netlink, news)
+            table.prepare()
+            yield table
+
+
+@contextmanager
+def _explained(unless: int | None = None) -> Iterator[None]:
+    try:
+        yield
+    except NetlinkError as error:
+        if error.code != unless:
+            raise TableError(os.strerror(error.code) + _MENDS.get(error.code, "")) from None
+    except OSError as error:
+        raise TableError(str(error)) from None

@@ -1,0 +1,107 @@
+"""`pced agent`: programs a Linux router's labels."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pced.cli.common import Failure, parsed
+
+if TYPE_CHECKING:
+    from pced.agent.settings import Settings
+
+
+def agent(
+    pce: Annotated[
+        str | None, typer.Option(metavar="HOST[:PORT]", help="The one PCE that it obeys.")
+    ] = None,
+    source: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Where to connect from: best the router ID."),
+    ] = None,
+    interface: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME...", help="Let it take labelled packets. 'eth*' is a pattern."),
+    ] = None,
+    labels: Annotated[
+        str, typer.Option(metavar="FIRST-LAST", help="Its labels: the PCE's lsp.labels.")
+    ] = "100000-199999",
+    protocol: Annotated[
+        int, typer.Option(metavar="N", min=1, max=255, help="What marks its routes as its own.")
+    ] = 210,
+    timeout: Annotated[
+        str, typer.Option(metavar="TIME", help="How long routes outlive the PCE. 0: for ever.")
+    ] = "300s",
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Print the routes, and leave the kernel alone.")
+    ] = False,
+    flush: Annotated[bool, typer.Option("--flush", help="Remove its routes, and end.")] = False,
+    verbose: Annotated[bool, typer.Option("--verbose", help="Log every instruction.")] = False,
+) -> None:
+    """Take label instructions from a PCE, and program this Linux router with them."""
+    import asyncio
+    import logging
+
+    from pced.agent.settings import TAKEN_PROTOCOLS, Settings
+    from pced.agent.table import TableError
+    from pced.files import units
+    from pced.ted.notation import parse_label_range
+
+    if pce is None and not flush:
+        raise typer.BadParameter("name the PCE, as in --pce 192.0.2.2", param_hint="--pce")
+    if flush and dry_run:
+        raise typer.BadParameter(
+            f"to see its routes, use 'ip -M route' and 'ip route show proto {protocol}'",
+            param_hint="--flush",
+        )
+    if protocol in TAKEN_PROTOCOLS:
+        problem = f"{protocol} marks the routes of the kernel or a routing daemon; use 200 to 255"
+        raise typer.BadParameter(problem, param_hint="--protocol")
+    address = partial(units.parse_address, default_port=units.PCEP_PORT)
+    settings = Settings(
+        pce=parsed("--pce", address, pce or "127.0.0.1"),
+        source=None if source is None else parsed("--source", units.parse_ipv4, source),
+        labels=parsed("--labels", parse_label_range, labels),
+        protocol=protocol,
+        interfaces=tuple(name.strip() for text in interface or () for name in text.split(",")),
+        timeout=parsed("--timeout", units.parse_duration, timeout),
+    )
+    logging.basicConfig(format="%(asctime)s %(levelname)-7s %(message)s")
+    logging.getLogger("pced").setLevel(logging.DEBUG if verbose else logging.INFO)
+    try:
+        asyncio.run(_flush(settings) if flush else _serve(settings, dry_run))
+    except TableError as error:
+        raise Failure(error) from None
+
+
+async def _serve(settings: "Settings", dry_run: bool) -> None:
+    import asyncio
+    import signal
+    from contextlib import suppress
+
+    from pced.agent.agent import Agent
+    from pced.agent.memory import PrintedTable
+
+    task = asyncio.current_task()
+    assert task is not None
+    for number in signal.SIGTERM, signal.SIGINT:
+        asyncio.get_running_loop().add_signal_handler(number, task.cancel)
+    with suppress(asyncio.CancelledError):
+        if dry_run:
+            await Agent(settings, PrintedTable(settings.protocol, typer.echo)).run()
+        else:
+            from pced.agent.kernel import kernel_table
+
+            async with kernel_table(settings) as table:
+                await Agent(settings, table).run()
+
+
+async def _flush(settings: "Settings") -> None:
+    from pced.agent.holdings import Holdings
+    from pced.agent.kernel import kernel_table
+
+    async with kernel_table(settings) as table:
+        await (holdings := Holdings(table)).take_over()
+        count = len(holdings.held)
+        await holdings.clear()
+    typer.echo(f"removed {count} routes")

@@ -1,0 +1,57 @@
+"""The tables of `pced show` that concern LSPs."""
+
+from typing import Any
+
+from pced.cli.common import print_table
+from pced.files.units import format_bandwidth
+
+
+def ledger(links: list[dict[str, Any]]) -> None:
+    """The bandwidth that LSPs hold on each direction of each link."""
+
+    def rate(value: float | None) -> str:
+        return "unlimited" if value is None else format_bandwidth(max(value, 0))
+
+    print_table(
+        ("from", "to", "far end", "lsps", "booked", "free", "capacity"),
+        (
+            (
+                *(link[key] for key in ("source", "target", "target_address", "lsps")),
+                *map(rate, (link["booked"], link["free_by_priority"][-1], link["capacity"])),
+            )
+            for link in links
+        ),
+    )
+
+
+def labels(routers: list[dict[str, Any]]) -> None:
+    """The agents, and what each router should do with labels and prefixes."""
+    print_table(
+        ("router", "agent", "in", "out", "next hop"),
+        (
+            (
+                router["router"],
+                router["agent"] or "away",
+                each and (each["in"] or each["prefix"]),
+                each and (each["out"] or "pop"),
+                each and each["next_hop"],
+            )
+            for router in routers
+            for each in router["instructions"] or [None]
+        ),
+    )
+
+
+def segments(segments: list[dict[str, Any]]) -> None:
+    """The parts of other domains' LSPs that this one carries."""
+    print_table(
+        ("lsp", "peer", "enters at", "to", "health", "bandwidth", "label", "next label"),
+        (
+            (
+                *(each[key] for key in ("lsp", "peer", "from", "to", "health")),
+                format_bandwidth(each["bandwidth"]) if each["bandwidth"] else None,
+                *(each[key] for key in ("label", "next_label")),
+            )
+            for each in segments
+        ),
+    )

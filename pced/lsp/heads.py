@@ -1,0 +1,113 @@
+"""The head end of an LSP: an agent that steers prefixes into it, or a router with a policy."""
+
+from dataclasses import replace
+from typing import Protocol
+
+from pced.lsp.errors import SetupError
+from pced.lsp.model import Lsp, Origin, Placed
+from pced.lsp.plant import Plant
+from pced.lsp.ports import Policy, Router
+from pced.lsp.spec import Setup
+
+
+class Head(Protocol):
+    async def switch(self, lsp: Lsp) -> None:
+        """Onto the active segment or, without one, off the LSP."""
+
+    async def remove(self, lsp: Lsp) -> None: ...
+
+
+def head_of(plant: Plant, lsp: Lsp) -> Head:
+    """Also settles how the LSP is set up, if that was left open. Raises SetupError."""
+    if lsp.spec is None:
+        if lsp.origin is Origin.REQUEST:
+            return _Nobody()
+        if lsp.router not in plant.routers:
+            raise SetupError(f"the session with {lsp.router} is down")
+        return _RouterHead(plant.routers[lsp.router])
+    source = lsp.active.path.start if lsp.active else plant.ted.owner(lsp.spec.source)
+    source = source or next(iter(plant.ted.locate(lsp.spec.source)[1]), lsp.spec.source)
+    if source in plant.forwarding.agents and lsp.setup in (Setup.AUTO, Setup.LABELS):
+        lsp.setup = Setup.LABELS
+        return AgentHead(plant)
+    routers = (r for r in plant.routers.values() if plant.router_at(r.address) == source)
+    router = min(routers, key=lambda each: each.address != lsp.router, default=None)
+    if router is None or lsp.setup is Setup.LABELS:
+        needed = {Setup.AUTO: "agent or stateful PCC", Setup.LABELS: "agent"}
+        raise SetupError(
+            f"router {source} has no {needed.get(lsp.setup, 'stateful PCC')} connected"
+        )
+    if f"{lsp.name}@{router.address}" in plant.lsps:
+        raise SetupError(f"router {source} has an LSP of its own with this name")
+    if lsp.setup is Setup.AUTO:
+        lsp.setup = Setup.SR if router.does_sr else Setup.RSVP_TE
+    lsp.router = router.address
+    return _RouterHead(router)
+
+
+def steering_of(lsp: Lsp) -> tuple[Placed, ...]:
+    """The prefixes go where the segment's first label goes."""
+    if lsp.spec is None or lsp.active is None or lsp.setup is not Setup.LABELS or lsp.deleted:
+        return ()
+    router, entry = lsp.active.instructions[-1]
+    return tuple((router, replace(entry, match=prefix)) for prefix in lsp.spec.prefixes)
+
+
+class AgentHead:
+    def __init__(self, plant: Plant) -> None:
+        self._forwarding = plant.forwarding
+
+    async def switch(self, lsp: Lsp) -> None:
+        wanted = steering_of(lsp)
+        before, lsp.steering = lsp.steering, (*lsp.steering, *wanted)
+        for router, instruction in wanted:
+            await self._forwarding.install(router, instruction)
+        await self._forwarding.remove(before)
+        lsp.steering = wanted
+
+    async def remove(self, lsp: Lsp) -> None:
+        await self.switch(lsp)
+
+
+class _RouterHead:
+    def __init__(self, router: Router) -> None:
+        self._router = router
+
+    async def switch(self, lsp: Lsp) -> None:
+        assert lsp.request is not None
+        reported_color = lsp.report.color if lsp.report else None
+        policy = Policy(
+            name=lsp.report.name if lsp.report else lsp.name,
+            request=replace(lsp.request, segment_routing=lsp.setup is Setup.SR),
+            ero=lsp.active.ero if lsp.active else (),
+            color=(lsp.spec.color or 1) if lsp.spec else reported_color,
+            binding_sid=lsp.spec.binding_sid if lsp.spec else None,
+            is_apart=not lsp.relaxed,
+        )
+        if lsp.report is None:
+            if policy.ero:
+                await self._router.initiate(policy)
+        elif not _has(lsp, policy):
+            await self._router.update(lsp.report.plsp_id, policy)
+            if not policy.ero and lsp.report is not None:  # no report need say so
+                lsp.report = replace(lsp.report, ero=(), rro=())
+
+    async def remove(self, lsp: Lsp) -> None:
+        # Routers mark every path that a PCE computed as its own, so only the origin can tell.
+        if lsp.origin is Origin.API and lsp.report is not None:
+            await self._router.remove(lsp.report.plsp_id)
+
+
+class _Nobody:
+    async def switch(self, lsp: Lsp) -> None:
+        pass
+
+    async def remove(self, lsp: Lsp) -> None:
+        pass
+
+
+def _has(lsp: Lsp, policy: Policy) -> bool:
+    assert lsp.report is not None
+    told = lsp.report.request.bandwidth if lsp.report.request else 0
+    same_bandwidth = abs(told - policy.request.bandwidth) <= told * 1e-6
+    return lsp.report.ero == policy.ero and (same_bandwidth or lsp.setup is Setup.SR)

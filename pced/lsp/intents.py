@@ -1,0 +1,225 @@
+"""The operator's LSPs. A change is in the store before it is acknowledged."""
+
+import asyncio
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import reduce
+from operator import or_
+from typing import NamedTuple
+
+from pced.lsp import moving
+from pced.lsp.errors import Rejected, SetupError, UnknownLsp
+from pced.lsp.keeper import Keeper
+from pced.lsp.model import Disjointness, Lsp, Origin
+from pced.lsp.plant import Plant
+from pced.lsp.segments import new_id
+from pced.lsp.spec import LspSpec, Setup
+from pced.paths.request import Diversity
+
+# A router knows its policy by these, so a change makes another LSP.
+_IDENTITY = "source", "destination", "color", "binding_sid"
+
+
+class Change(NamedTuple):
+    name: str
+    action: str  # added, modified, replaced, deleted or unchanged
+
+
+def take_spec(lsp: Lsp, spec: LspSpec) -> None:
+    lsp.spec, lsp.request, lsp.disjoint = spec, spec.request(), None
+    if (disjoint := spec.disjoint) is not None:
+        diversity = reduce(or_, (Diversity[kind.upper()] for kind in disjoint.by), Diversity.LINK)
+        lsp.disjoint = Disjointness(disjoint.group, diversity, disjoint.strict)
+
+
+class Intents:
+    """Calls raise Rejected, UnknownLsp or SetupError. With `persist`, a failure is retried."""
+
+    def __init__(self, plant: Plant, keeper: Keeper) -> None:
+        self._plant = plant
+        self._keeper = keeper
+        self._applying = asyncio.Lock()
+
+    def find(self, name: str) -> Lsp:
+        """A router's LSP may be named without its address, if no other has that name."""
+        lsps = self._plant.lsps
+        found = (
+            [lsps[name]]
+            if name in lsps
+            else [x for n, x in lsps.items() if n.rpartition("@")[0] == name]
+        )
+        if len(found) != 1:
+            others = f"; there are {', '.join(lsp.name for lsp in found[:5])}" if found else ""
+            raise UnknownLsp(f"no one LSP is named {name!r}{others}")
+        return found[0]
+
+    def own(self, name: str) -> Lsp:
+        if (lsp := self.find(name)).origin is not Origin.API:
+            raise Rejected(f"{lsp.name} is its router's own; change it there")
+        return lsp
+
+    async def add(self, spec: LspSpec, *, persist: bool = False, declared: bool = False) -> Lsp:
+        spec = self._resolved(spec)
+        if spec.name in self._plant.lsps:
+            is_going = self._plant.lsps[spec.name].deleted
+            mend = "is deleted once its router is back" if is_going else "exists; modify it"
+            raise Rejected(f"the LSP {spec.name} {mend}")
+        self._check_beside_others(spec)
+        lsp = Lsp(
+            id=new_id(),
+            name=spec.name,
+            origin=Origin.API,
+            setup=spec.implied_setup,
+            declared=declared,
+        )
+        take_spec(lsp, spec)
+        self._plant.lsps[lsp.name] = lsp
+        async with self._keeper.turn(lsp):
+            moving.save(self._plant, lsp)
+            failure = await self._keeper.look(lsp)
+            if failure and not persist:
+                await self._delete(lsp)
+                raise failure
+            await self._plant.store.flush()
+        return lsp
+
+    async def modify(self, spec: LspSpec, *, persist: bool = False) -> Lsp:
+        spec, lsp = self._resolved(spec), self.own(spec.name)
+        async with self._keeper.turn(lsp):
+            old, generation = lsp.spec, lsp.generation
+            if old is None or lsp.deleted:
+                raise UnknownLsp(f"the LSP {spec.name} has been deleted")
+            if not _is_the_same_lsp(lsp, spec):
+                raise Rejected("its ends, setup, color and binding_sid are fixed; delete it first")
+            self._check_beside_others(spec)
+            was_down = lsp.active is None
+            self._restate(lsp, spec)
+            failure = await self._keeper.look(lsp)
+            if failure and not (persist or was_down):
+                self._restate(lsp, old)
+                if lsp.active and lsp.active.generation == generation:
+                    lsp.generation = generation
+                    moving.save(self._plant, lsp)
+                await self._keeper.look(lsp)
+                await self._plant.store.flush()
+                raise failure
+            await self._plant.store.flush()
+        return lsp
+
+    async def delete(self, name: str) -> Lsp:
+        lsp = self.own(name)
+        async with self._keeper.turn(lsp):
+            await self._delete(lsp)
+        self._keeper.prompt_the_waiting()
+        return lsp
+
+    async def apply(self, specs: Sequence[LspSpec], *, dry_run: bool = False) -> list[Change]:
+        """Makes these the declared LSPs. Those that cannot be set up stay, and are retried."""
+        async with self._applying:
+            lsps, wanted = self._plant.lsps, {s.name: self._resolved(s) for s in specs}
+            changes = [Change(name, self._action(spec)) for name, spec in wanted.items()]
+            changes += (
+                Change(name, "deleted")
+                for name, lsp in lsps.items()
+                if lsp.declared and not lsp.deleted and name not in wanted
+            )
+            staying = self._specs(but={change.name for change in changes})
+            _check_together([*staying, *wanted.values()])
+            for name, action in changes:
+                if action == "added" and name in lsps:
+                    raise Rejected(f"the LSP {name} is deleted once its router is back")
+            if not dry_run:
+                await self._carry_out(changes, wanted)
+            return changes
+
+    async def _carry_out(self, changes: Sequence[Change], wanted: dict[str, LspSpec]) -> None:
+        plant, keeper = self._plant, self._keeper
+        going = (name for name, action in changes if action in ("deleted", "replaced"))
+        await asyncio.gather(*map(self.delete, going))
+        if stuck := [
+            name for name, action in changes if action == "replaced" and name in plant.lsps
+        ]:
+            raise SetupError(f"{stuck[0]} is deleted once its router is back; then apply again")
+
+        async def declare(spec: LspSpec) -> None:
+            new = Lsp(id=new_id(), name=spec.name, origin=Origin.API, setup=spec.implied_setup)
+            async with keeper.turn(lsp := plant.lsps.setdefault(spec.name, new)):
+                lsp.declared = True
+                self._restate(lsp, spec)
+                await keeper.look(lsp)
+
+        await asyncio.gather(*map(declare, wanted.values()))
+        await plant.store.flush()
+
+    async def _delete(self, lsp: Lsp) -> None:
+        if self._plant.lsps.get(lsp.name) is lsp:
+            lsp.deleted = True
+            moving.activate(self._plant, lsp, None)
+            with suppress(SetupError):  # the last flush tells
+                await self._plant.store.flush()
+            await self._keeper.look(lsp)
+        await self._plant.store.flush()
+
+    def _restate(self, lsp: Lsp, spec: LspSpec) -> None:
+        before = replace(lsp)
+        take_spec(lsp, spec)
+        lsp.generation += (lsp.request, lsp.disjoint) != (before.request, before.disjoint)
+        lsp.confirmed &= before.spec is not None and before.spec.prefixes == spec.prefixes
+        moving.save(self._plant, lsp)
+
+    def _action(self, spec: LspSpec) -> str:
+        if (lsp := self._plant.lsps.get(spec.name)) is None or lsp.deleted:
+            return "added"
+        if lsp.spec and lsp.spec.to_json() == spec.to_json():
+            return "unchanged"
+        return "modified" if _is_the_same_lsp(lsp, spec) else "replaced"
+
+    def _resolved(self, spec: LspSpec) -> LspSpec:
+        ted = self._plant.ted
+        ids = ted.derived(
+            "ids", lambda: {n.name.casefold(): n.id for n in ted.nodes.values() if n.name}
+        )
+        try:
+            spec = spec.resolved(lambda text: ids.get(text.casefold()))
+        except ValueError as error:
+            raise Rejected(f"{spec.name}: {error}") from None
+        # So that two LSPs of one router are known to be that.
+        return spec.model_copy(update={"source": ted.owner(spec.source) or spec.source})
+
+    def _specs(self, but: set[str]) -> list[LspSpec]:
+        lsps = (lsp for lsp in self._plant.lsps.values() if lsp.name not in but and not lsp.deleted)
+        return [
+            lsp.spec.model_copy(update={"setup": Setup.SR}) if lsp.setup is Setup.SR else lsp.spec
+            for lsp in lsps
+            if lsp.spec
+        ]
+
+    def _check_beside_others(self, spec: LspSpec) -> None:
+        _check_together([*self._specs(but={spec.name}), spec])
+
+
+def _is_the_same_lsp(lsp: Lsp, spec: LspSpec) -> bool:
+    same_setup = spec.implied_setup in (Setup.AUTO, lsp.setup)
+    return same_setup and all(getattr(lsp.spec, key) == getattr(spec, key) for key in _IDENTITY)
+
+
+def _check_together(specs: Sequence[LspSpec]) -> None:
+    takers: dict[object, LspSpec] = {}
+    for spec in specs:
+        claims = [f"steers {prefix}" for prefix in spec.prefixes]
+        if spec.implied_setup is Setup.SR:
+            claims.append(f"is the policy to {spec.destination} with color {spec.color or 1}")
+        if spec.binding_sid is not None:
+            claims.append(f"has the binding SID {spec.binding_sid}")
+        for claim in claims:
+            if (other := takers.setdefault((spec.source, claim), spec)) is not spec:
+                raise Rejected(f"{spec.name}: on {spec.source}, {other.name} {claim} already")
+        if spec.disjoint:
+            other = takers.setdefault(spec.disjoint.group, spec)
+            if other.disjoint and _terms(other) != _terms(spec):
+                raise Rejected(f"{spec.name}: {other.name} has other terms for their group")
+
+
+def _terms(spec: LspSpec) -> object:
+    return spec.disjoint and ({"link", *spec.disjoint.by}, spec.disjoint.strict)

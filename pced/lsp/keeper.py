@@ -1,0 +1,186 @@
+"""Decides when each LSP that begins in this domain is looked at, and what it then needs."""
+
+import asyncio
+import logging
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from pced.lsp import moving, segments
+from pced.lsp.adopting import adopt
+from pced.lsp.apart import fellows, is_apart
+from pced.lsp.errors import SetupError, Unplaceable
+from pced.lsp.heads import AgentHead, Head, head_of
+from pced.lsp.model import Health, Lsp, Origin
+from pced.lsp.plant import Plant
+from pced.lsp.spec import Setup
+
+AT_ONCE = 8  # moves
+FIRST_RETRY, LAST_RETRY = 1.0, 30.0
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(slots=True)
+class _Schedule:
+    turn: asyncio.Lock = field(default_factory=asyncio.Lock)
+    is_queued: bool = False
+    wants_better: bool = False
+    computed_at: float = -math.inf
+    retry: float = FIRST_RETRY
+    timer: asyncio.TimerHandle | None = None
+
+
+class Keeper:
+    """Each look starts from the LSP as it is, so it does not matter what prompted it."""
+
+    def __init__(self, plant: Plant, on_looked: Callable[[], None]) -> None:
+        self._plant = plant
+        plant.prompt = self.prompt
+        self._on_looked = on_looked
+        self._loop = asyncio.get_running_loop()
+        self._schedules: dict[Lsp, _Schedule] = {}
+        self._slots = asyncio.Semaphore(AT_ONCE)
+
+    def turn(self, lsp: Lsp) -> asyncio.Lock:
+        return self._schedule(lsp).turn
+
+    def prompt(self, lsp: Lsp) -> None:
+        schedule = self._schedule(lsp)
+        if not schedule.is_queued:
+            schedule.is_queued = True
+            self._plant.spawn(self._look_in_turn(lsp, schedule))
+
+    def prompt_the_waiting(self) -> None:
+        for lsp in self._plant.lsps.values():
+            if lsp.state not in ("up", "reported"):
+                self.prompt(lsp)
+
+    def review(self, lsp: Lsp) -> None:
+        """The TED has changed: at once if it is hurt, or else after the hold-down."""
+        schedule = self._schedule(lsp)
+        if lsp.state != "up" or schedule.turn.locked() or self._is_outdated(lsp):
+            self.prompt(lsp)
+        if self._plant.settings.reoptimise and lsp.is_controlled:
+            schedule.wants_better = True
+            self._wake_at(lsp, schedule.computed_at + self._plant.settings.hold_down)
+
+    def close(self) -> None:
+        for schedule in self._schedules.values():
+            if schedule.timer is not None:
+                schedule.timer.cancel()
+
+    async def look(self, lsp: Lsp) -> SetupError | None:
+        """In its turn. Returns what keeps it from being as it should."""
+        schedule, failure = self._schedule(lsp), None
+        try:
+            if self._plant.lsps.get(lsp.name) is lsp:
+                await (self._remove(lsp) if lsp.deleted else self._mend(lsp, schedule))
+            schedule.retry = FIRST_RETRY
+        except SetupError as error:
+            failure = error
+            if str(error) != lsp.problem and self._plant.settled.is_set():
+                log.warning("LSP %s: %s", lsp.name, error)
+            self._wake_at(lsp, self._loop.time() + schedule.retry)
+            schedule.retry = min(2 * schedule.retry, LAST_RETRY)
+        lsp.problem = str(failure) if failure else None
+        if self._plant.lsps.get(lsp.name) is not lsp:
+            self._schedules.pop(lsp, None)
+            self._wake_at(lsp, None, schedule)
+        self._on_looked()
+        return failure
+
+    async def _look_in_turn(self, lsp: Lsp, schedule: _Schedule) -> None:
+        async with schedule.turn:
+            schedule.is_queued = False
+            await self.look(lsp)
+
+    async def _mend(self, lsp: Lsp, schedule: _Schedule) -> None:
+        plant = self._plant
+        if not plant.has_ted:
+            raise SetupError("there is no TED")
+        if lsp.origin is Origin.ROUTER:
+            await adopt(plant, lsp)
+        is_away = lsp.origin is Origin.ROUTER and lsp.router not in plant.routers
+        if lsp.request is None or is_away or not lsp.is_controlled:
+            if lsp.active and lsp.active.steps:
+                segments.check(plant, lsp.active)
+            return
+        if lsp.origin is Origin.REQUEST and lsp.active:
+            return  # its router has been told this path
+        is_outdated, head = self._is_outdated(lsp), head_of(plant, lsp)
+        if lsp.active and not lsp.confirmed and not is_outdated:
+            await moving.confirm(plant, lsp, head)
+        due = schedule.computed_at + plant.settings.hold_down
+        if is_outdated or (schedule.wants_better and self._loop.time() >= due):
+            await self._move(lsp, head, schedule, only_if_better=not is_outdated)
+        elif schedule.wants_better:
+            self._wake_at(lsp, due)
+
+    async def _move(self, lsp: Lsp, head: Head, schedule: _Schedule, only_if_better: bool) -> None:
+        plant, schedule.wants_better = self._plant, False
+        try:
+            async with self._slots:
+                await moving.move(plant, lsp, head, only_if_better=only_if_better)
+        except SetupError as error:
+            if lsp.active and lsp.active.whole_health is Health.BROKEN:
+                await moving.take_down(plant, lsp, head)
+            elif lsp.active and not lsp.confirmed:
+                await moving.confirm(plant, lsp, head)
+            if not (only_if_better and isinstance(error, Unplaceable)):
+                raise
+        finally:
+            schedule.computed_at = self._loop.time()
+        for other in fellows(plant, lsp):
+            if self._is_outdated(other):
+                self.prompt(other)
+
+    async def _remove(self, lsp: Lsp) -> None:
+        plant = self._plant
+        if lsp.active is not None:
+            moving.activate(plant, lsp, None)
+        try:
+            if lsp.setup is Setup.LABELS:
+                await AgentHead(plant).remove(lsp)  # an absent agent is cleaned when it is back
+            elif lsp.origin is Origin.API and lsp.router is not None:
+                await head_of(plant, lsp).remove(lsp)
+        finally:
+            await moving.release_retiring(plant, lsp)
+        del plant.lsps[lsp.name]
+        if lsp.origin is Origin.API:
+            plant.store.drop_lsp(lsp)
+            log.info("LSP %s is deleted", lsp.name)
+
+    def _is_outdated(self, lsp: Lsp) -> bool:
+        if (active := lsp.active) is None:
+            return True
+        if active.steps:
+            segments.check(self._plant, active)
+        if active.whole_health or active.generation != lsp.generation or lsp.assigned:
+            return True
+        must_keep_off = lsp.disjoint and not (lsp.relaxed or lsp.disjoint.shortest_first)
+        if must_keep_off and not is_apart(self._plant, lsp):
+            # A member that has been assigned another path is about to make way.
+            return not any(other.assigned for other in fellows(self._plant, lsp))
+        return False
+
+    def _schedule(self, lsp: Lsp) -> _Schedule:
+        if lsp not in self._schedules:
+            self._schedules[lsp] = _Schedule()
+        return self._schedules[lsp]
+
+    def _wake_at(self, lsp: Lsp, when: float | None, schedule: _Schedule | None = None) -> None:
+        """The earlier time wins, and None cancels."""
+        schedule = schedule or self._schedule(lsp)
+        if schedule.timer is not None:
+            if when is not None and schedule.timer.when() <= when:
+                return
+            schedule.timer.cancel()
+
+        def wake() -> None:
+            schedule.timer = None
+            self.prompt(lsp)
+
+        schedule.timer = (
+            None if when is None else self._loop.call_at(max(when, self._loop.time()), wake)
+        )

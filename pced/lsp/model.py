@@ -1,0 +1,153 @@
+"""LSPs, and this domain's segments of them."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum, StrEnum
+from typing import NamedTuple, TypeAlias
+
+from pced.lsp.instructions import Instruction
+from pced.lsp.spec import LspSpec, Setup
+from pced.paths.assemble import join
+from pced.paths.path import Hop, LabelHop, Path
+from pced.paths.request import Diversity, PathRequest
+from pced.ted.model import Link
+
+Step: TypeAlias = Link | int  # a link, or an SR label
+Placed: TypeAlias = tuple[str, Instruction]  # with its router
+
+
+class Health(IntEnum):
+    WHOLE = 0
+    DEGRADED = 1  # it carries packets, but breaks a constraint
+    BROKEN = 2
+
+
+class Stitch(NamedTuple):
+    """What a domain tells the one before it of an LSP, from its entry router to the end."""
+
+    label: int | None
+    path: Path
+    health: Health = Health.WHOLE
+
+
+@dataclass(slots=True)
+class Onward:
+    peer: str | None  # None: no PCE keeps the rest of the LSP for this one
+    id: str
+    stitch: Stitch
+
+
+@dataclass(slots=True, eq=False, kw_only=True)
+class Segment:
+    """One stay of an LSP in this domain. A reroute makes a new one before it ends the old."""
+
+    id: str
+    lsp: str  # the LSP's ID, the same in every domain and for as long as it lives
+    setup: Setup
+    request: PathRequest  # its bounds are this domain's share
+    steps: tuple[Step, ...]
+    path: Path  # as last measured
+    instructions: tuple[Placed, ...] = ()  # from the egress back to the entry router
+    label: int | None = None  # what a packet needs to enter those
+    onward: Onward | None = None
+    upstream: str | None = None  # the peer that asked for it; None at the head end
+    fixed: bool = False  # only the source can choose another way
+    generation: int = 0  # of the intent that it was made for
+    health: Health = Health.WHOLE
+    adopted: tuple[Hop, ...] | None = None  # the ERO, if its router chose it
+
+    @property
+    def whole_path(self) -> Path:
+        return join(self.path, self.onward.stitch.path if self.onward else None)
+
+    @property
+    def whole_health(self) -> Health:
+        return max(self.health, self.onward.stitch.health) if self.onward else self.health
+
+    @property
+    def ero(self) -> tuple[Hop, ...]:
+        """What the head end has to be told."""
+        if self.adopted is not None:
+            return self.adopted
+        if self.setup is not Setup.SR:
+            return self.whole_path.hops
+        own = tuple(LabelHop(step) for step in self.steps if isinstance(step, int))
+        if self.label is not None:
+            return *own, LabelHop(self.label)
+        return own + (self.onward.stitch.path.hops if self.onward else ())
+
+
+@dataclass(frozen=True, slots=True)
+class Disjointness:
+    group: str
+    diversity: Diversity
+    strict: bool = True
+    shortest_first: bool = False  # this LSP takes its best path, and the others keep off it
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Report:
+    """What a router says of one of its LSPs."""
+
+    plsp_id: int
+    name: str
+    request: PathRequest | None  # None: it has not named the ends
+    ero: tuple[Hop, ...] = ()
+    rro: tuple[Hop, ...] = ()
+    delegated: bool = False
+    operational: str = "down"
+    color: int | None = None
+    binding_sid: int | None = None
+    disjoint: Disjointness | None = None
+
+    @property
+    def is_up(self) -> bool:
+        return self.operational in ("up", "active")
+
+
+class Origin(StrEnum):
+    API = "api"
+    ROUTER = "router"
+    REQUEST = "request"  # held for a router that has been given it in a reply
+
+
+@dataclass(slots=True, eq=False, kw_only=True)
+class Lsp:
+    id: str
+    name: str  # a router's own end in @ and its address
+    origin: Origin
+    spec: LspSpec | None = None
+    declared: bool = False  # by `apply`
+    setup: Setup = Setup.AUTO
+    request: PathRequest | None = None
+    disjoint: Disjointness | None = None
+    generation: int = 0
+    deleted: bool = False
+    router: str | None = None  # the address of the PCC that has it
+    report: Report | None = None
+    active: Segment | None = None
+    retiring: list[Segment] = field(default_factory=list)  # until the head end has left them
+    steering: tuple[Placed, ...] = ()
+    confirmed: bool = False  # the head end uses `active`
+    relaxed: bool = False  # it could not be kept apart from its group
+    assigned: Path | None = None  # by a joint computation for its group
+    problem: str | None = None
+    moves: int = 0
+
+    @property
+    def is_controlled(self) -> bool:
+        if self.origin is not Origin.ROUTER:
+            return True
+        return self.report is not None and self.report.delegated
+
+    @property
+    def state(self) -> str:
+        if self.deleted:
+            return "deleting"
+        if not self.is_controlled:
+            return "reported"
+        if self.active is None or self.active.whole_health is Health.BROKEN:
+            return "down"
+        if not self.confirmed:
+            return "pending"
+        is_right = not self.active.whole_health and self.active.generation == self.generation
+        return "up" if is_right else "degraded"

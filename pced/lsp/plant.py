@@ -1,0 +1,87 @@
+"""What the parts that keep LSPs share."""
+
+import asyncio
+import logging
+from collections.abc import Callable, Collection, Coroutine
+from typing import Any
+
+from pced.interdomain.context import Context
+from pced.lsp.config import LspConfig
+from pced.lsp.errors import Rejected, SetupError, UnknownLsp
+from pced.lsp.forwarding import Forwarding
+from pced.lsp.labels import Labels
+from pced.lsp.ledger import Ledger
+from pced.lsp.model import Lsp, Segment
+from pced.lsp.ports import Neighbour, Router
+from pced.lsp.store import Store
+from pced.paths.request import Purpose
+from pced.ted.model import Domain
+from pced.ted.snapshot import Ted
+
+log = logging.getLogger(__name__)
+
+
+class Plant:
+    def __init__(self, ted: Ted, store: Store, context: Callable[[Ted], Context]) -> None:
+        self.settings = LspConfig()
+        self.max_labels = 0  # in an SR stack
+        self.store = store
+        self.ledger = Ledger(ted)
+        self.has_ted = False
+        self.moves = 0
+        self.labels = Labels(self.settings.labels)
+        self.forwarding = Forwarding()
+        self.lsps: dict[str, Lsp] = {}  # by name
+        self.leading_on: dict[str, Segment] = {}  # by the ID of the next domain's segment
+        self.routers: dict[str, Router] = {}  # by address
+        self.neighbours: dict[str, Neighbour] = {}  # by address
+        self.known_as: dict[str, str] = {}  # the router that a session's address stands for
+        # After a restart, what looks like waste may still carry packets until this is set.
+        self.settled = asyncio.Event()
+        self.prompt: Callable[[Lsp], None] = lambda _: None  # has an LSP looked at soon
+        self._context = context
+        self._tasks: set[asyncio.Task[Any]] = set()
+
+    @property
+    def ted(self) -> Ted:
+        return self.ledger.ted
+
+    def context(self, ted: Ted | None = None) -> Context:
+        return self._context(ted or self.ted)
+
+    def view(self, purpose: Purpose | None) -> Ted:
+        """The TED that a path for this LSP has to be found in."""
+        if purpose is None:
+            return self.ledger.view()
+        ted, agents = self.ted, self.forwarding.agents
+        lacking = ted.local - agents.keys() if purpose.labelled else ()
+        barred = frozenset(index for router in lacking for index in ted.outgoing[router])
+        return self.ledger.view([purpose.lsp], barred)
+
+    def router_at(self, address: str) -> str | None:
+        """By the config, by the TED or, while the TED lacks it, as it was last."""
+        if (router := self.ted.owner(self.known_as.get(address, address))) in self.ted.local:
+            self.known_as[address] = router
+        return self.known_as.get(address)
+
+    def neighbour_in(self, domain: Domain, prefer: Collection[str]) -> Neighbour | None:
+        there = (each for each in self.neighbours.values() if each.domain.overlaps(domain))
+        return min(there, key=lambda each: each.address not in prefer, default=None)
+
+    def spawn(self, work: Coroutine[Any, Any, Any]) -> asyncio.Task[Any]:
+        task = asyncio.create_task(work)
+        self._tasks.add(task)
+        task.add_done_callback(self._reap)
+        return task
+
+    async def stop(self) -> None:
+        while self._tasks:
+            for task in self._tasks:
+                task.cancel()
+            await asyncio.wait(self._tasks)
+
+    def _reap(self, task: asyncio.Task[Any]) -> None:
+        self._tasks.discard(task)
+        error = None if task.cancelled() else task.exception()
+        if error and not isinstance(error, SetupError | Rejected | UnknownLsp):
+            log.error("work on an LSP failed", exc_info=error)

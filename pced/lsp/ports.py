@@ -1,0 +1,78 @@
+"""What the LSPs need of the sessions. Calls that wait raise SetupError, and never wait long."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from pced.lsp.instructions import Instruction
+from pced.lsp.model import Stitch
+from pced.paths.path import Hop, Path
+from pced.paths.request import PathRequest
+from pced.ted.model import Domain
+
+
+class Agent(Protocol):
+    @property
+    def address(self) -> str: ...
+
+    async def install(self, instruction: Instruction) -> None: ...
+
+    async def remove(self, instruction: Instruction) -> None: ...
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Policy:
+    """An LSP as its head end is told it."""
+
+    name: str
+    request: PathRequest
+    ero: tuple[Hop, ...]
+    color: int | None = None
+    binding_sid: int | None = None
+    is_apart: bool = True  # from its disjointness group
+
+
+class Router(Protocol):
+    """A stateful PCC that has reported all its LSPs."""
+
+    @property
+    def address(self) -> str: ...
+
+    @property
+    def msd(self) -> int | None: ...
+
+    @property
+    def does_sr(self) -> bool: ...
+
+    async def initiate(self, policy: Policy) -> None: ...
+
+    async def update(self, plsp_id: int, policy: Policy) -> None: ...
+
+    async def remove(self, plsp_id: int) -> None: ...
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Order:
+    """Asks the next domain for its segment of an LSP, and for those after it."""
+
+    id: str
+    lsp: str
+    request: PathRequest  # its bounds say how much worse each domain may let its segment get
+    path: Path  # from the entry router on
+    labelled: bool  # or else it only books
+    fixed: bool
+
+
+class Neighbour(Protocol):
+    """A peer that stitches."""
+
+    @property
+    def address(self) -> str: ...
+
+    @property
+    def domain(self) -> Domain: ...
+
+    async def set_up(self, order: Order) -> Stitch: ...
+
+    async def release(self, id: str) -> None: ...
+
+    def report(self, id: str, stitch: Stitch) -> None: ...

@@ -1,0 +1,179 @@
+"""The LSPs that routers report or ask for."""
+
+import asyncio
+from collections.abc import Collection
+from dataclasses import replace
+
+from pced.lsp import moving
+from pced.lsp.errors import Rejected, Unplaceable
+from pced.lsp.keeper import Keeper
+from pced.lsp.model import Disjointness, Lsp, Origin, Report
+from pced.lsp.plant import Plant
+from pced.lsp.ports import Router
+from pced.lsp.segments import new_id
+from pced.lsp.spec import Setup
+from pced.paths.path import NoPath, Outcome, Reason
+from pced.paths.request import PathRequest
+
+OFFER_TIME = 30.0  # for a router to report a path that it was given in a reply
+
+
+class Reported:
+    def __init__(self, plant: Plant, keeper: Keeper) -> None:
+        self._plant = plant
+        self._keeper = keeper
+        self._loop = asyncio.get_running_loop()
+        self._timers: dict[object, asyncio.TimerHandle] = {}
+        self._offers: list[Lsp] = []
+
+    def take(self, address: str, report: Report) -> None:
+        lsp = self.find(address, report.name)
+        if lsp is None or (lsp.deleted and lsp.origin is Origin.ROUTER):
+            if lsp is not None:  # it is on its way out, under a name of its own
+                moving.activate(self._plant, lsp, None)
+                lsp.name = f"{lsp.name}#{new_id()}"
+                self._plant.lsps[lsp.name] = lsp
+            lsp = Lsp(id=new_id(), name=f"{report.name}@{address}", origin=Origin.ROUTER)
+            self._plant.lsps[lsp.name] = lsp
+        lsp.router, before, lsp.report = address, lsp.report, report
+        if lsp.origin is Origin.ROUTER:
+            self._take_terms(lsp, report)
+        if lsp.active and lsp.active.ero != report.ero and (not before or before.ero != report.ero):
+            lsp.confirmed = False
+        if report != before:
+            self._keeper.prompt(lsp)
+
+    def check_group(self, address: str, report: Report) -> None:
+        """Raises Rejected if the other members of its group have other terms."""
+        if (ours := report.disjoint) is None:
+            return
+        own = self.find(address, report.name)
+        for lsp in self._plant.lsps.values():
+            theirs = (
+                lsp.disjoint
+                if lsp is not own and lsp.origin is Origin.ROUTER and not lsp.deleted
+                else None
+            )
+            if (
+                theirs
+                and theirs.group == ours.group
+                and (theirs.diversity, theirs.strict) != (ours.diversity, ours.strict)
+            ):
+                raise Rejected(f"{lsp.name} has other terms for their group")
+
+    def gone(self, address: str, name: str) -> None:
+        if (lsp := self.find(address, name)) is not None:
+            self._lose(lsp)
+
+    def synchronised(self, router: Router, names: Collection[str]) -> None:
+        self._cancel(router.address)
+        self._plant.routers[router.address] = router
+        for lsp in self._of(router.address):
+            own_name = lsp.name.rpartition("@")[0] or lsp.name
+            if own_name not in names:
+                self._lose(lsp)
+            self._keeper.prompt(lsp)
+        self._keeper.prompt_the_waiting()
+
+    def away(self, address: str) -> None:
+        """Its LSPs go on forwarding, so what they hold stays theirs for a while."""
+        self._plant.routers.pop(address, None)
+        if address not in self._timers:
+            timeout = self._plant.settings.state_timeout
+            self._timers[address] = self._loop.call_later(timeout, self._give_up, address)
+
+    async def offer(
+        self, address: str, request: PathRequest, disjoint: Disjointness | None
+    ) -> Outcome:
+        """A path that is booked and stitched, and held until the router reports it."""
+        id = new_id()
+        lsp = Lsp(
+            id=id,
+            name=f"request-{id[:8]}@{address}",
+            origin=Origin.REQUEST,
+            setup=Setup.SR if request.segment_routing else Setup.RSVP_TE,
+            request=request,
+            disjoint=disjoint,
+            router=address,
+        )
+        self._plant.lsps[lsp.name] = lsp
+        async with self._keeper.turn(lsp):
+            failure = await self._keeper.look(lsp)
+        if failure or lsp.active is None:
+            self._lose(lsp)
+            if isinstance(failure, Unplaceable):
+                return failure.no_path
+            return NoPath.because(Reason.UNAVAILABLE, domain=self._plant.ted.domain)
+        self.hold(lsp)
+        return replace(lsp.active.whole_path, hops=lsp.active.ero)
+
+    def hold(self, offer: Lsp, seconds: float = OFFER_TIME) -> None:
+        self._offers.append(offer)
+        self._timers[offer] = self._loop.call_later(seconds, self._withdraw, offer)
+
+    def find(self, address: str, name: str) -> Lsp | None:
+        """A router can speak only of its own LSPs, and of those that it was told to make."""
+        lsps = self._plant.lsps
+        told = lsps.get(name)
+        if told is not None and told.origin is Origin.API and told.router == address:
+            return told
+        return lsps.get(f"{name}@{address}")
+
+    def close(self) -> None:
+        for timer in self._timers.values():
+            timer.cancel()
+
+    def _take_terms(self, lsp: Lsp, report: Report) -> None:
+        if (request := report.request) is None:
+            return
+        is_new = lsp.request is None
+        changed = (request, report.disjoint) != (lsp.request, lsp.disjoint)
+        lsp.request, lsp.disjoint = request, report.disjoint
+        lsp.setup = Setup.SR if request.segment_routing else Setup.RSVP_TE
+        if is_new and lsp.active:  # from the store
+            changed = request.bandwidth != lsp.active.request.bandwidth
+        lsp.generation += changed
+        for offer in self._offers:
+            if offer.router == lsp.router and offer.active and offer.active.ero == report.ero:
+                if not self._keeper.turn(lsp).locked() and not (
+                    lsp.active and lsp.active.ero == report.ero and lsp.active.adopted is None
+                ):
+                    self._hand_over(offer, lsp)
+                return
+
+    def _hand_over(self, offer: Lsp, lsp: Lsp) -> None:
+        assert offer.active is not None
+        assert lsp.request is not None
+        segment = offer.active
+        moving.activate(self._plant, offer, None)
+        offer.retiring.clear()
+        self._withdraw(offer)
+        lsp.id = offer.id
+        same = segment.request.bandwidth == lsp.request.bandwidth
+        segment.generation = lsp.generation if same else lsp.generation - 1
+        moving.activate(self._plant, lsp, segment)
+
+    def _withdraw(self, offer: Lsp) -> None:
+        self._cancel(offer)
+        self._offers.remove(offer)
+        self._lose(offer)
+
+    def _give_up(self, address: str) -> None:
+        del self._timers[address]
+        for lsp in self._of(address):
+            if lsp.origin is Origin.ROUTER:
+                self._lose(lsp)
+
+    def _lose(self, lsp: Lsp) -> None:
+        """One that the operator asked for is made again."""
+        lsp.report, lsp.confirmed = None, False
+        lsp.deleted |= lsp.origin is not Origin.API
+        self._keeper.prompt(lsp)
+
+    def _of(self, address: str) -> list[Lsp]:
+        lsps = self._plant.lsps.values()
+        return [lsp for lsp in lsps if lsp.router == address and lsp.origin is not Origin.REQUEST]
+
+    def _cancel(self, key: object) -> None:
+        if (timer := self._timers.pop(key, None)) is not None:
+            timer.cancel()

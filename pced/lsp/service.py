@@ -1,0 +1,218 @@
+"""The LSPs of one PCE: what the sessions, the TED and the API have to tell them."""
+
+import asyncio
+import logging
+from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
+
+from pced.interdomain.context import Context
+from pced.lsp import moving, segments
+from pced.lsp.config import LspConfig
+from pced.lsp.errors import SetupError
+from pced.lsp.heads import steering_of
+from pced.lsp.instructions import Instruction
+from pced.lsp.intents import Intents, take_spec
+from pced.lsp.keeper import Keeper
+from pced.lsp.model import Health, Lsp, Origin, Segment, Stitch
+from pced.lsp.plant import Plant
+from pced.lsp.ports import Agent, Neighbour
+from pced.lsp.reported import Reported
+from pced.lsp.store import Store
+from pced.lsp.transit import Transit
+from pced.ted.snapshot import Ted
+
+SETTLING_TIME = 60.0  # the longest that waste is left after a restart
+_REVIEWS_AT_ONCE = 16
+
+log = logging.getLogger(__name__)
+
+
+class Lsps:
+    def __init__(self, ted: Ted, store: Store, context: Callable[[Ted], Context]) -> None:
+        self.plant = Plant(ted, store, context)
+        self.transit = Transit(self.plant)
+        self._keeper = Keeper(self.plant, self._note_progress)
+        self.intents = Intents(self.plant, self._keeper)
+        self.reported = Reported(self.plant, self._keeper)
+        self._unplaced: dict[Agent, Collection[Instruction]] = {}  # their routers are unknown
+        self._changed = asyncio.Event()
+        self._progress = asyncio.Event()
+        self._completed: set[str] = set()  # the routers whose agents have what they should
+
+    def start(self) -> None:
+        """Takes up what the store has, without touching the network."""
+        plant, stored = self.plant, self.plant.store.contents
+        by_id = {lsp.id: lsp for lsp in stored.lsps}
+        for segment in stored.segments:
+            if segment.upstream is not None:
+                self.transit.keep(segment)
+            elif segment.lsp in by_id:
+                by_id[segment.lsp].active = segment
+            else:
+                continue
+            segments.restore(plant, segment)
+        plant.labels.go_on_after_the_last()
+        for lsp in stored.lsps:
+            self._restore(lsp)
+        for job in self._settle(stored.lsps), self._review(), self._remind():
+            plant.spawn(job)
+
+    def configure(
+        self,
+        settings: LspConfig,
+        max_labels: int,
+        peers: Collection[str],
+        known_as: Mapping[str, str],
+    ) -> None:
+        self.plant.settings, self.plant.labels.range = settings, settings.labels
+        self.plant.max_labels = max_labels
+        self.plant.known_as.update(known_as)
+        self.transit.release_all_but(peers)
+
+    def take_ted(self, ted: Ted, *, serves: bool) -> None:
+        plant = self.plant
+        if serves and (ted is not plant.ted or not plant.has_ted):
+            plant.ledger.take_ted(ted)
+            self._changed.set()
+        plant.has_ted = serves
+        for agent in list(self._unplaced):
+            self.agent_up(agent, self._unplaced.pop(agent))
+
+    async def stop(self) -> None:
+        self.reported.close()
+        await self.plant.stop()
+        self._keeper.close()
+
+    def agent_up(self, agent: Agent, held: Collection[Instruction]) -> str | None:
+        """Returns its router, if that is known yet."""
+        if (router := self.plant.router_at(agent.address)) is None:
+            self._unplaced[agent] = held
+        else:
+            self.plant.forwarding.agents[router] = agent
+            self.plant.spawn(self._bring_in_line(router, held))
+        return router
+
+    def agent_down(self, agent: Agent) -> None:
+        self._unplaced.pop(agent, None)
+        agents = self.plant.forwarding.agents
+        for router in [router for router, each in agents.items() if each is agent]:
+            del agents[router]
+
+    def neighbour_up(self, neighbour: Neighbour, ids: Collection[str]) -> None:
+        """It has reported these segments, which are all that it keeps for this PCE."""
+        self.plant.neighbours[neighbour.address] = neighbour
+        for id, segment in list(self.plant.leading_on.items()):
+            if segment.onward and segment.onward.peer == neighbour.address and id not in ids:
+                self.stitch_changed(
+                    neighbour, id, segment.onward.stitch._replace(health=Health.BROKEN)
+                )
+        for segment in self.transit.segments.values():
+            if segment.upstream == neighbour.address:
+                self.transit.tell(segment)
+        self._keeper.prompt_the_waiting()
+
+    def neighbour_down(self, neighbour: Neighbour) -> None:
+        if self.plant.neighbours.get(neighbour.address) is neighbour:
+            del self.plant.neighbours[neighbour.address]
+
+    def stitch_changed(self, neighbour: Neighbour, id: str, stitch: Stitch) -> None:
+        plant = self.plant
+        segment = plant.leading_on.get(id)
+        if segment is None or segment.onward is None or segment.onward.peer != neighbour.address:
+            plant.spawn(self._release_waste(neighbour, id))
+            return
+        before = segment.onward.stitch
+        segment.onward.stitch = stitch._replace(label=before.label)
+        if segment.onward.stitch != before:
+            self._pass_on(segment)
+
+    def _pass_on(self, segment: Segment) -> None:
+        if self.transit.segments.get(segment.id) is segment:
+            self.plant.store.put_segment(segment)
+            self.transit.tell(segment)
+        for lsp in self.plant.lsps.values() if segment.upstream is None else ():
+            if lsp.active is segment:
+                lsp.confirmed &= lsp.report is None or lsp.report.ero == segment.ero
+                moving.save(self.plant, lsp)
+                self._keeper.prompt(lsp)
+
+    def _restore(self, lsp: Lsp) -> None:
+        self.plant.lsps[lsp.name] = lsp
+        if lsp.spec is not None:
+            take_spec(lsp, lsp.spec)
+            lsp.steering = steering_of(lsp)
+            self.plant.forwarding.restore(lsp.steering)
+        elif lsp.origin is Origin.REQUEST:
+            lsp.request = lsp.active.request if lsp.active else None
+            self.reported.hold(lsp, SETTLING_TIME)
+        elif lsp.router is not None:
+            self.reported.away(lsp.router)
+
+    async def _settle(self, restored: Collection[Lsp]) -> None:
+        """A crash may have come between the store and a switch, so the old way may be in use."""
+
+        def all_have_switched() -> bool:
+            entries = (
+                s.instructions[-1][0] for s in self.transit.segments.values() if s.instructions
+            )
+            heads = (
+                lsp.confirmed or lsp.active is None or lsp.origin is Origin.REQUEST
+                for lsp in restored
+            )
+            return all(heads) and self._completed.issuperset(entries)
+
+        if not all_have_switched():
+            with suppress(TimeoutError):
+                async with asyncio.timeout(SETTLING_TIME):
+                    while not all_have_switched():
+                        self._progress.clear()
+                        await self._progress.wait()
+            await asyncio.sleep(self.plant.settings.drain)
+        self.plant.settled.set()
+
+    def _note_progress(self) -> None:
+        self._progress.set()
+
+    async def _bring_in_line(self, router: str, held: Collection[Instruction]) -> None:
+        await self.plant.forwarding.complete(router, held)
+        self.plant.spawn(self.plant.forwarding.insist(router))
+        self._completed.add(router)
+        self._note_progress()
+        self._keeper.prompt_the_waiting()
+        for segment in list(self.transit.segments.values()):
+            if segment.health and self.plant.has_ted:
+                self.transit.review(segment)
+        await self.plant.settled.wait()
+        await self.plant.forwarding.clean(router, held)
+
+    async def _release_waste(self, neighbour: Neighbour, id: str) -> None:
+        await self.plant.settled.wait()
+        with suppress(SetupError):
+            await neighbour.release(id)
+
+    async def _review(self) -> None:
+        while True:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(self.plant.settings.reoptimise or None):
+                    await self._changed.wait()
+            self._changed.clear()
+            everything: list[Segment | Lsp] = [
+                *self.transit.segments.values(),
+                *self.plant.lsps.values(),
+            ]
+            for number, each in enumerate(everything):
+                if number % _REVIEWS_AT_ONCE == 0:
+                    await asyncio.sleep(0)
+                if not self.plant.has_ted:
+                    break
+                if isinstance(each, Segment):
+                    self.transit.review(each)
+                elif self.plant.lsps.get(each.name) is each:
+                    self._keeper.review(each)
+
+    async def _remind(self) -> None:
+        """A router may signal an LSP again at any time, and then needs its keys."""
+        while True:
+            await asyncio.sleep(self.plant.context().keys.lifetime / 3)
+            for segment in self.transit.segments.values():
+                self.transit.tell(segment)

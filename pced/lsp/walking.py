@@ -1,0 +1,104 @@
+"""Lays hops and label stacks on the TED as it is now."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from pced.interdomain.keys import PathKeys
+from pced.lsp.model import Step
+from pced.paths.assemble import assemble
+from pced.paths.budget import Budget
+from pced.paths.igp import next_hops
+from pced.paths.moves import Move
+from pced.paths.path import AddressHop, Hop, Interface, LabelHop, Path, PathKey
+from pced.paths.request import PathRequest
+from pced.paths.resources import hop_owner
+from pced.ted.model import Link
+from pced.ted.snapshot import Ted
+
+_ANY = PathRequest(source="", destination="")
+
+
+def own_part(
+    ted: Ted, keys: PathKeys, start: str, hops: Sequence[Hop]
+) -> tuple[list[Step], Sequence[Hop]] | None:
+    """The steps up to where another domain takes over, and the hops after that."""
+    steps: list[Step] = []
+    node = start
+    for place, hop in enumerate(hops):
+        found = _steps(ted, keys, node, hop) if node in ted.local else None
+        if found is None:
+            has_left = node not in ted.local or ted.is_shared(node)
+            return (steps, hops[place:]) if has_left else None
+        if (moves := _moves(ted, node, found)) is None:
+            return None
+        steps += found
+        node = moves[-1].target if moves else node
+    return steps, ()
+
+
+def measure(ted: Ted, start: str, steps: Sequence[Step]) -> Path | None:
+    """The links and metrics that these steps have now. None if they lead nowhere."""
+    if start not in ted.local or (moves := _moves(ted, start, steps)) is None:
+        return None
+    return assemble(ted, _ANY, moves, Path(moves[-1].target if moves else start), Budget())
+
+
+def end_of(path: Path) -> str:
+    return path.links[-1].target if path.links else path.start
+
+
+def beyond(whole: Path, part: Path) -> Path:
+    """The metrics that are left of a path after its first part."""
+    metrics = {
+        metric: metric.from_weight(
+            max(0, metric.to_weight(value) - metric.to_weight(part.metrics[metric]))
+        )
+        for metric, value in whole.metrics.items()
+    }
+    return replace(whole, start=end_of(part), hops=(), metrics=metrics, links=())
+
+
+def _steps(ted: Ted, keys: PathKeys, node: str, hop: Hop) -> Sequence[Step] | None:
+    if isinstance(hop, PathKey):
+        return keys.links(hop)
+    if isinstance(hop, LabelHop):
+        return [hop.label] if _segment(ted, node, hop.label) else None
+    if (owner := hop_owner(ted, hop)) == node:
+        return []
+    towards = [link for i in ted.outgoing[node] if (link := ted.links[i]).target == owner]
+    named = [link for link in towards if _is_named(link, hop)]
+    # A router ID leaves the choice among parallel links open.
+    return [min(named or towards, key=lambda link: link.te_cost)] if towards else None
+
+
+def _is_named(link: Link, hop: AddressHop | Interface) -> bool:
+    if isinstance(hop, Interface):
+        return link.target_interface == hop.number
+    return (link.target_address or link.target) == hop.address
+
+
+def _moves(ted: Ted, node: str, steps: Sequence[Step]) -> list[Move] | None:
+    moves = []
+    for step in steps:
+        move = None
+        if isinstance(step, int):
+            move = _segment(ted, node, step)
+        elif step.source == node and (index := ted.find(step.identity)) is not None:
+            move = Move(node, step.target, index)
+        if move is None:
+            return None
+        moves.append(move)
+        node = move.target
+    return moves
+
+
+def _segment(ted: Ted, node: str, label: int) -> Move | None:
+    for index in ted.outgoing[node]:
+        if ted.links[index].adj_sid == label:
+            return Move(node, ted.links[index].target, index, label)
+    by_sid = ted.derived("sids", lambda: {ted.nodes[id].sid: id for id in ted.local})
+    sid = ted.nodes[node].sid_for(label)
+    target = None if sid is None else by_sid.get(sid)
+    if target is None or node not in next_hops(ted, target, Budget()):
+        return None
+    return Move(node, target, None, label)

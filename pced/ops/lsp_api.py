@@ -1,0 +1,112 @@
+"""The routes of the JSON API that show and change LSPs."""
+
+import asyncio
+import json
+from collections.abc import Awaitable, Callable, Coroutine
+from pathlib import Path
+from typing import Any, TypeVar
+
+from aiohttp import web
+
+from pced.files.document import Document
+from pced.files.errors import InputError
+from pced.files.schema import Section, validate
+from pced.lsp import status
+from pced.lsp.errors import Rejected, SetupError, UnknownLsp, Unplaceable
+from pced.lsp.service import Lsps
+from pced.lsp.spec import LspFile, LspSpec
+
+S = TypeVar("S", bound=Section)
+Work = Callable[[web.Request], Coroutine[Any, Any, object]]
+
+
+def lsp_routes(
+    lsps: Lsps,
+) -> list[tuple[str, str, Callable[[web.Request], Awaitable[web.Response]]]]:
+    """Method, path and handler."""
+    intents = lsps.intents
+
+    async def every(_: web.Request) -> object:
+        return [status.lsp(lsps, lsps.plant.lsps[name]) for name in sorted(lsps.plant.lsps)]
+
+    async def one(request: web.Request) -> object:
+        return status.lsp(lsps, intents.find(request.match_info["name"]))
+
+    async def add(request: web.Request) -> object:
+        spec = _valid(LspSpec, await _body(request))
+        return status.lsp(lsps, await intents.add(spec, persist=_flag(request, "keep_trying")))
+
+    async def modify(request: web.Request) -> object:
+        changes, old = await _body(request), intents.own(request.match_info["name"]).spec
+        assert old is not None
+        spec = _valid(LspSpec, {**old.to_json(), **changes})
+        if spec.name != old.name:
+            raise Rejected("its name is fixed; delete it first")
+        return status.lsp(lsps, await intents.modify(spec, persist=_flag(request, "keep_trying")))
+
+    async def delete(request: web.Request) -> object:
+        return status.lsp(lsps, await intents.delete(request.match_info["name"]))
+
+    async def apply(request: web.Request) -> object:
+        specs = _valid(LspFile, await _body(request)).lsps
+        changes = await intents.apply(specs, dry_run=_flag(request, "dry_run"))
+        known = lsps.plant.lsps
+        return [
+            {
+                "name": name,
+                "action": action,
+                "lsp": status.lsp(lsps, known[name]) if name in known else None,
+            }
+            for name, action in changes
+        ]
+
+    def serving(work: Work, success: int = 200) -> Callable[[web.Request], Awaitable[web.Response]]:
+        async def handle(request: web.Request) -> web.Response:
+            try:  # to its end, also if the client goes away
+                answer = await asyncio.shield(lsps.plant.spawn(work(request)))
+            except (Rejected, SetupError, UnknownLsp) as error:
+                return _refusal(error)
+            return web.json_response(answer, status=success)
+
+        return handle
+
+    return [
+        ("GET", "lsps", serving(every)),
+        ("POST", "lsps", serving(add, 201)),
+        ("PUT", "lsps", serving(apply)),
+        ("GET", "lsps/{name:.+}", serving(one)),
+        ("PATCH", "lsps/{name:.+}", serving(modify)),
+        ("DELETE", "lsps/{name:.+}", serving(delete)),
+    ]
+
+
+class _Invalid(Rejected):
+    pass
+
+
+async def _body(request: web.Request) -> dict[str, Any]:
+    try:
+        body = json.loads(await request.read())
+    except (ValueError, RecursionError, web.HTTPRequestEntityTooLarge) as error:
+        raise _Invalid(f"the body is not JSON, or too large: {error}") from None
+    if not isinstance(body, dict):
+        raise _Invalid("the body has to be a JSON object")
+    return body
+
+
+def _valid(section: type[S], body: object) -> S:
+    try:
+        return validate(section, Document(Path("the request"), body, lambda at: [None] * len(at)))
+    except InputError as error:
+        raise _Invalid(str(error).replace("the request: ", "")) from None
+
+
+def _flag(request: web.Request, name: str) -> bool:
+    return request.query.get(name, "false").lower() in ("", "true", "1")
+
+
+def _refusal(error: Exception) -> web.Response:
+    codes = {_Invalid: 400, UnknownLsp: 404, Rejected: 409, SetupError: 422}
+    causes = sorted(error.no_path.causes) if isinstance(error, Unplaceable) else []
+    code = next(code for kind, code in codes.items() if isinstance(error, kind))
+    return web.json_response({"error": str(error), "causes": causes}, status=code)

@@ -1,0 +1,214 @@
+"""The PCE's side of a session with a stateful router (RFC 8231, 8281)."""
+
+import asyncio
+import logging
+from dataclasses import replace
+from typing import Any
+
+import pcep
+from pced.lsp.config import Profile
+from pced.lsp.errors import Rejected, SetupError
+from pced.lsp.model import Report
+from pced.lsp.ports import Policy
+from pced.lsp.service import Lsps
+from pced.speaker import profiles, reports, routes
+from pced.speaker.commands import Commands
+from pced.speaker.connection import Connection
+from pced.speaker.refusal import Refusal
+from pced.speaker.requests import write_request
+
+PATIENCE = 10.0
+SYNC_PATIENCE = 15.0  # after its last report, for a router that never says that it is done
+MAX_LSPS = 65_536
+
+log = logging.getLogger(__name__)
+
+
+class RouterSession:
+    def __init__(
+        self, connection: Connection, opened: pcep.OpenObject, profile: Profile, lsps: Lsps
+    ) -> None:
+        self.address = connection.address
+        self.msd = opened.msd or None
+        self.does_sr = opened.sr_capability is not None
+        self.profile = profiles.recognised(opened) if profile == "auto" else profile
+        self.commands = Commands(connection)
+        self.can = opened.stateful_capability or pcep.StatefulCapability()
+        self._connection = connection
+        self._lsps = lsps
+        # By PLSP-ID and then by LSP-ID: RSVP-TE has two while it makes before it breaks.
+        self._reports: dict[int, dict[int, Report]] = {}
+        self._groups: dict[int, pcep.Association] = {}
+        self._sync_timer: asyncio.TimerHandle | None = None
+        self._await_end_of_sync()
+
+    def name_of(self, plsp_id: int) -> str | None:
+        report = self._current(plsp_id)
+        return report.name if report else None
+
+    async def initiate(self, policy: Policy) -> None:
+        if not self.can.instantiation:
+            raise SetupError(f"{self.address} does not offer to take LSPs from a PCE")
+        if policy.request.segment_routing and not self.does_sr:
+            raise SetupError(f"{self.address} does not offer segment routing")
+        ends = pcep.EndPoints(policy.request.source, policy.request.destination)
+        await self._run(pcep.Initiation(**self._objects(0, policy), end_points=ends), policy)
+
+    async def update(self, plsp_id: int, policy: Policy) -> None:
+        await self._claim(plsp_id)
+        update = pcep.Update(**self._objects(plsp_id, policy))
+        if policy.ero:
+            await self._run(update, policy)
+        else:
+            self.commands.send(update)  # FRR does not report that it has no path now
+
+    async def remove(self, plsp_id: int) -> None:
+        await self._claim(plsp_id)
+        report = self._current(plsp_id)
+        is_sr = bool(report and report.request and report.request.segment_routing)
+        removal = pcep.Initiation(self._srp(is_sr, remove=True), pcep.Lsp(plsp_id, delegate=True))
+        await self.commands.run(removal, PATIENCE, lambda _: plsp_id not in self._reports)
+
+    def on_report(self, wire: pcep.Report) -> None:
+        is_last = wire.lsp.plsp_id == 0
+        if not is_last:
+            self._take(wire)
+        if self._sync_timer is not None:
+            self._await_end_of_sync() if wire.lsp.sync and not is_last else self._end_sync()
+        self.commands.on_report(wire)
+        if (
+            wire.srp
+            and (failure := pcep.find_tlv(wire.lsp.tlvs, pcep.LspErrorCode))
+            and failure.code
+        ):
+            why = pcep.code_name(pcep.LspFailure, failure.code) or failure.code
+            self.commands.fail(wire.srp.srp_id, SetupError(f"it failed with {why}"))
+
+    def on_closed(self) -> None:
+        if self._sync_timer is not None:
+            self._sync_timer.cancel()
+        self._lsps.reported.away(self.address)
+        self.commands.on_closed()
+
+    def _take(self, wire: pcep.Report) -> None:
+        plsp_id, ends = wire.lsp.plsp_id, wire.lsp.identifiers
+        before, instance = self._current(plsp_id), ends.lsp_id if ends else 0
+        if before is None and len(self._reports) >= MAX_LSPS:
+            self._connection.send(pcep.PCNtf.single(pcep.NotificationCode.RESOURCE_LIMIT_EXCEEDED))
+            self._connection.close()
+            return
+        instances = self._reports.setdefault(plsp_id, {})
+        instances.pop(instance, None)
+        if not wire.lsp.remove:
+            instances[instance] = self._read(wire, before)
+            while len(instances) > 2:
+                del instances[next(iter(instances))]
+        elif not instance:
+            instances.clear()
+        if (report := self._current(plsp_id)) is not None:
+            self._lsps.reported.take(self.address, report)
+            return
+        del self._reports[plsp_id]
+        self._groups.pop(plsp_id, None)
+        if before is not None:
+            self._lsps.reported.gone(self.address, before.name)
+
+    def _read(self, wire: pcep.Report, before: Report | None) -> Report:
+        """One whose terms cannot be met is still booked, but left to its router."""
+        asn, plsp_id = self._lsps.plant.context().domain.asn, wire.lsp.plsp_id
+        try:
+            report = reports.read_report(wire, before, self.address, asn)
+            self._lsps.reported.check_group(self.address, report)
+            if (group := reports.group_of(wire.associations)) is not None:
+                self._groups[plsp_id] = group
+        except (Refusal, Rejected) as error:
+            log.warning(
+                "%s reports an LSP (%d) that is left to it: %s", self.address, plsp_id, error
+            )
+            code = error.code if isinstance(error, Refusal) else pcep.ErrorCode.ASSOCIATION_MISMATCH
+            self._connection.send(pcep.PCErr.single(code, lsp=pcep.Lsp(plsp_id)))
+            bandwidth = (
+                wire.bandwidth
+                if wire.bandwidth and 0 <= wire.bandwidth.bytes_per_second < 1e18
+                else None
+            )
+            bare = pcep.Report(wire.lsp, wire.ero, srp=wire.srp, rro=wire.rro, bandwidth=bandwidth)
+            return replace(reports.read_report(bare, before, self.address, asn), delegated=False)
+        return report if self.can.update else replace(report, delegated=False)
+
+    def _current(self, plsp_id: int) -> Report | None:
+        """Of two instances, the newer once it is up."""
+        newest_first = reversed(self._reports.get(plsp_id, {}).values())
+        return max(newest_first, key=lambda report: report.is_up, default=None)
+
+    async def _claim(self, plsp_id: int) -> None:
+        """FRR aborts on an update of an LSP that it does not know."""
+
+        def is_delegated(_: object = None) -> bool:
+            return bool((report := self._current(plsp_id)) and report.delegated)
+
+        if plsp_id in self._reports and not is_delegated() and self.profile != "frr":
+            orphan = pcep.Initiation(self._srp(False), pcep.Lsp(plsp_id))  # RFC 8281, section 6
+            await self.commands.run(orphan, PATIENCE, is_delegated)
+        if not is_delegated():
+            raise SetupError(f"{self.address} has not delegated it")
+
+    async def _run(self, item: pcep.Initiation | pcep.Update, policy: Policy) -> None:
+        """SRP-IDs prove nothing: FRR repeats old ones."""
+
+        def shows_the_path(wire: pcep.Report) -> bool:
+            is_it = self.name_of(wire.lsp.plsp_id) == policy.name and not wire.lsp.remove
+            return is_it and reports.hops_of(wire.ero) == policy.ero
+
+        try:
+            await self.commands.run(item, PATIENCE, shows_the_path)
+        except SetupError as error:
+            raise type(error)(f"{self.address} has not taken the path: {error}") from None
+
+    def _objects(self, plsp_id: int, policy: Policy) -> dict[str, Any]:
+        request, profile, context = policy.request, self.profile, self._lsps.plant.context()
+        tlvs: list[pcep.Tlv] = [pcep.SymbolicPathName(policy.name.encode())]
+        if policy.binding_sid is not None:
+            tlvs.append(profiles.binding_tlv(profile, policy.binding_sid))
+        associations: list[pcep.Association] = []
+        if (group := self._groups.get(plsp_id)) and not group.remove:
+            associations.append(reports.with_status(group, policy.is_apart))
+        vendor: tuple[pcep.VendorInformation, ...] = ()
+        if request.segment_routing and policy.color is not None:
+            originator = pcep.CandidatePathId(context.keys.pce_id, context.domain.asn, 1)
+            identity = profiles.Identity(
+                request.source, request.destination, policy.color, originator
+            )
+            associations += profiles.policy_association(profile, identity)
+            vendor = profiles.vendor_color(profile, policy.color)
+        # No METRIC: FRR keeps one of each type, so a computed value would replace its bound.
+        asked = write_request(request)
+        return {
+            "srp": self._srp(request.segment_routing),
+            "lsp": pcep.Lsp(plsp_id, delegate=True, administrative=True, tlvs=tuple(tlvs)),
+            "ero": pcep.Ero(tuple(map(routes.write_hop, policy.ero))),
+            "lspa": None if request.segment_routing else asked.lspa,
+            "bandwidth": asked.bandwidth
+            if request.segment_routing
+            else pcep.Bandwidth(request.bandwidth / 8),
+            "associations": tuple(associations),
+            "vendor_information": vendor,
+        }
+
+    def _srp(self, is_sr: bool, *, remove: bool = False) -> pcep.Srp:
+        tlvs = (pcep.PathSetupType(pcep.SetupType.SR),) if is_sr else ()
+        return pcep.Srp(self.commands.next_id(), remove=remove, tlvs=tlvs)
+
+    def _await_end_of_sync(self) -> None:
+        if self._sync_timer is not None:
+            self._sync_timer.cancel()
+        self._sync_timer = asyncio.get_running_loop().call_later(SYNC_PATIENCE, self._end_sync)
+
+    def _end_sync(self) -> None:
+        if self._sync_timer is not None:
+            self._sync_timer.cancel()
+        self._sync_timer = None
+        if self._connection.is_up:
+            self._lsps.reported.synchronised(
+                self, set(filter(None, map(self.name_of, self._reports)))
+            )
