@@ -4,7 +4,7 @@ import asyncio
 import logging
 from collections import Counter, OrderedDict
 from collections.abc import AsyncIterator, Callable, Hashable
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
 from dataclasses import replace
 from functools import partial
 
@@ -22,6 +22,7 @@ from pced.interdomain.explore.state import Exploration
 from pced.interdomain.explore.target import Waiting
 from pced.interdomain.explore.visit import Visit
 from pced.interdomain.trace import Fate, Step
+from pced.interdomain.turns import Turns
 from pced.paths.path import NoPath, Reason
 from pced.paths.yardstick import Yardstick
 from pced.ted.model import Domain
@@ -44,7 +45,7 @@ class Explorations:
         self._open: dict[ExplorationId, tuple[Exploration, asyncio.TimerHandle]] = {}
         self._per_session: Counter[Hashable] = Counter()
         self._expired: OrderedDict[ExplorationId, None] = OrderedDict()
-        self._slots = asyncio.Semaphore(AT_ONCE)
+        self._slots = Turns(AT_ONCE)
 
     def __len__(self) -> int:
         return len(self._open)
@@ -52,25 +53,17 @@ class Explorations:
     @asynccontextmanager
     async def originate(self, tree: Tree, context: Context) -> AsyncIterator[Visit]:
         """As the source. One that is waiting for a silent PCE does not keep the others out."""
-        await self._slots.acquire()
-        held = [True]
-
-        def release() -> None:
-            with suppress(IndexError):
-                held.pop()
-                self._slots.release()
-
-        timer = asyncio.get_running_loop().call_later(tree.terms.tpwt / 4, release)
-        try:
-            exploration = self._begin(tree, context)
-            exploration.original = tree.request
-            nothing = (0,) * len(Yardstick(tree.request).axes)
-            starts = context.ted.locate(tree.request.source)[1]
-            yield Visit(tree, [Stock(0, n, nothing, frozenset()) for n in starts], exploration)
-        finally:
-            timer.cancel()
-            release()
-            self._end(tree.terms.id)
+        async with self._slots.turn() as leave:
+            timer = asyncio.get_running_loop().call_later(tree.terms.tpwt / 4, leave)
+            try:
+                exploration = self._begin(tree, context)
+                exploration.original = tree.request
+                nothing = (0,) * len(Yardstick(tree.request).axes)
+                starts = context.ted.locate(tree.request.source)[1]
+                yield Visit(tree, [Stock(0, n, nothing, frozenset()) for n in starts], exploration)
+            finally:
+                timer.cancel()
+                self._end(tree.terms.id)
 
     def receive(
         self, tree: Tree, upstream: Domain, session: Hashable, context: Context
