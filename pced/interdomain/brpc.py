@@ -65,9 +65,10 @@ async def tree(request: PathRequest, upstream: Domain, context: Context) -> list
         return branches
     if context.confidential:
         branches = [disclosure.conceal(path, request.destination, context) for path in branches]
-    return [
+    branches = [
         replace(b, aliases=disclosure.aliases(b.start, upstream, context.ted)) for b in branches
     ]
+    return disclosure.with_arrival(branches, request.destination)
 
 
 def _find_place(

@@ -70,6 +70,17 @@ def aliases(router: str, neighbour: Domain, ted: Ted) -> tuple[str, ...]:
     return tuple(dict.fromkeys([*ted.nodes[router].addresses, *filter(None, facing)]))
 
 
+def with_arrival(branches: Sequence[Path], destination: str) -> list[Path]:
+    """An entry router that has the destination shows that by taking it as an alias."""
+    arrived = {branch.start for branch in branches if not branch.hops}
+    return [
+        replace(branch, aliases=(*branch.aliases, destination))
+        if branch.start in arrived and destination not in (branch.start, *branch.aliases)
+        else branch
+        for branch in branches
+    ]
+
+
 def recognise(branch: Path, context: Context) -> Path:
     """Note which routers of a peer's path are known here, so that none is visited twice."""
     names = map(context.ted.owner, (branch.start, *branch.aliases))

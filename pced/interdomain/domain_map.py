@@ -50,16 +50,22 @@ class DomainMap:
             return [neighbour]
         return [known for known in self.neighbours if known.overlaps(neighbour)] or [neighbour]
 
+    def is_silent(self, domain: Domain, towards: Domain) -> bool:
+        """Whether no session leads from one domain to the other."""
+        others = self.neighbours.get(domain, {}).items()
+        return not any(is_up and towards in self.resolve(other) for other, is_up in others)
+
     def distances_to(
         self, targets: Collection[Domain], excluded: Collection[Domain] = ()
     ) -> Mapping[Domain, int]:
         """The domains that can reach a target, each with the fewest borders on the way."""
         key = frozenset(targets), frozenset(excluded)
-        if key not in self._distances:
+        # Read only once: a search in another thread may clear the cache.
+        if (distances := self._distances.get(key)) is None:
             if len(self._distances) >= _CACHED_TARGETS:
                 self._distances.clear()
-            self._distances[key] = self._measure(targets, excluded)
-        return self._distances[key]
+            self._distances[key] = distances = self._measure(targets, excluded)
+        return distances
 
     def _measure(
         self, targets: Collection[Domain], excluded: Collection[Domain]

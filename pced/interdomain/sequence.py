@@ -71,22 +71,30 @@ def choose_sequence(
         own = request.domains[0].overlaps(here)
         return (here, *request.domains[own:])
     if not destinations:
-        causes = [Reason.UNKNOWN_DESTINATION]
-        if not context.map.is_complete and not all(context.map.neighbours[context.domain].values()):
-            causes.append(Reason.CHAIN_BROKEN)  # it may be behind a peer that never spoke
-    elif shortest(excluded, connected=False):
-        causes = [Reason.CHAIN_BROKEN]
-    elif shortest((), connected=False):
-        causes = [Reason.EXCLUSIONS]
-    else:
-        causes = [Reason.DOMAIN_SEQUENCE if request.domains else Reason.DISCONNECTED]
-    return NoPath.because(*causes, domain=here)
+        return _unknown_destination(here, context)
+    if broken := shortest(excluded, connected=False):
+        unreachable = (to for at, to in pairwise(broken) if context.map.is_silent(at, to))
+        return NoPath.because(Reason.CHAIN_BROKEN, domain=next(unreachable))
+    if shortest((), connected=False):
+        return NoPath.because(Reason.EXCLUSIONS, domain=here)
+    cause = Reason.DOMAIN_SEQUENCE if request.domains else Reason.DISCONNECTED
+    return NoPath.because(cause, domain=here)
 
 
 def crosses_a_border_twice(sequence: Sequence[Domain]) -> bool:
     """Such a sequence is refused: a PCE finds its place in one by who is asking."""
     crossings = list(pairwise(sequence))
     return len(set(crossings)) < len(crossings)
+
+
+def _unknown_destination(here: Domain, context: Context) -> NoPath:
+    """It may be behind a peer that never spoke."""
+    known = context.map.neighbours
+    silent = [domain for domain, is_up in known.get(context.domain, {}).items() if not is_up]
+    if context.map.is_complete or not silent:
+        return NoPath.because(Reason.UNKNOWN_DESTINATION, domain=here)
+    suspect = min(silent, key=lambda domain: (domain in known, str(domain)))
+    return NoPath.because(Reason.UNKNOWN_DESTINATION, Reason.CHAIN_BROKEN, domain=suspect)
 
 
 def _stops(request: PathRequest, context: Context) -> list[_Stop]:

@@ -26,7 +26,9 @@ log = logging.getLogger(__name__)
 
 
 class SessionPeers:
-    def __init__(self, links: Iterable[PeerLink], ted: Ted, timeout: float, observer: Observer) -> None:
+    def __init__(
+        self, links: Iterable[PeerLink], ted: Ted, timeout: float, observer: Observer
+    ) -> None:
         self._links = links
         self._ted = ted
         self._timeout = timeout

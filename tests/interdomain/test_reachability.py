@@ -64,3 +64,13 @@ def test_too_many_prefixes_are_widened_not_dropped():
     widened = advertised_prefixes(Builder().ted(AS1), hosts, [], confidential=True)
     assert len(widened) <= MAX_PREFIXES
     assert all(any(host.subnet_of(prefix) for prefix in widened) for host in hosts[::500])
+
+
+def test_distances_survive_another_thread_clearing_their_cache():
+    class ClearedAtOnce(dict):
+        def __setitem__(self, key, value):
+            pass
+
+    domains = DomainMap([Summary(AS1, neighbours=frozenset([AS2]))])
+    domains._distances = ClearedAtOnce()
+    assert domains.distances_to([AS2]) == {AS2: 0, AS1: 1}

@@ -209,3 +209,50 @@ async def test_tshark_finds_nothing_malformed(make, daemons, wiretap):
             for remark in (f"Unknown object ({number})", "PCEP Object BODY non defined (1)")
         ]
         assert sorted(found.problems) == sorted(remarks)
+
+
+@pytest.mark.parametrize("strategy", ["brpc", "explore"])
+@pytest.mark.parametrize("dead", [AS2, AS3], ids=str)
+async def test_no_path_names_the_first_domain_that_cannot_be_reached(daemons, dead, strategy):
+    pcc = await (await daemons.start(interdomain={"strategy": strategy})).pcc(AS1)
+    for domain in dict.fromkeys([AS3, dead]):
+        await daemons.stop(domain)
+    await until(lambda: not daemons[AS1].speaker.flooding.map.is_connected)
+    assert (await pcc.request(ACROSS)).outcome == NoPath.because(Reason.CHAIN_BROKEN, domain=dead)
+
+
+async def test_an_unknown_destination_names_the_peer_that_never_spoke(daemons):
+    pcc = await (await daemons.start(AS1)).pcc(AS1)
+    causes = Reason.UNKNOWN_DESTINATION, Reason.CHAIN_BROKEN
+    assert (await pcc.request(ACROSS)).outcome == NoPath.because(*causes, domain=AS2)
+
+
+async def answered_by_another_make(daemons, request, hops, metrics):
+    peers = [daemons.peer_entry(AS2, prefixes=["10.2.0.0/16", f"{request.destination}/32"])]
+    await daemons.launch(AS1, peers=peers)
+    peer = await daemons.stand_in(AS2, AS1, extensions=False)
+    asking = asyncio.create_task((await daemons.pcc(AS1)).request(request))
+    branch = pcep.Path(pcep.Ero(tuple(map(pcep.Ipv4Hop, hops))), metrics=metrics)
+    peer.send(pcep.PCRep((pcep.Response((await peer.asked()).rp, (branch,)),)))
+    return (await asking).outcome
+
+
+@pytest.mark.parametrize("destination", ["router ID", "interface", "another router"])
+async def test_a_branch_without_hops_counts_only_at_the_destination(daemons, destination):
+    border = next(x for x in daemons.network.links if (x.source, x.target) == (A2, B1))
+    address = {"router ID": B1, "interface": border.target_address}.get(destination, B4)
+    free = (pcep.Metric(pcep.MetricType.TE, 0),)
+    request = replace(ACROSS, destination=address)
+    outcome = await answered_by_another_make(daemons, request, [B1], free)
+    if address == B4:
+        assert outcome == NoPath.because(Reason.CHAIN_BROKEN, domain=AS2)
+    else:
+        assert routers(daemons.links(outcome)) == [A1, A2, B1]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+async def test_a_bound_that_a_peer_echoes_is_not_its_branchs_cost(daemons, order):
+    request = replace(ACROSS, destination=B4, bounds={Metric.TE: 100})
+    metrics = pcep.Metric(pcep.MetricType.TE, 5), pcep.Metric(pcep.MetricType.TE, 100, bound=True)
+    path = await answered_by_another_make(daemons, request, [B1, B4], metrics[::order])
+    assert path.metrics[Metric.TE] == 7
