@@ -83,6 +83,10 @@ def _notice(body: bytes) -> Form:
     return {"kind": "Notice", "id": str(id), "event": kind.name.lower(), "route": list(route)}
 
 
+def _refusal(body: bytes) -> Form:
+    return {"kind": "Refusal", "error": pcep.describe_error(findings.read_refusal(body))}
+
+
 def _hop(hop: AddressHop | PathKey) -> str:
     return hop.address if isinstance(hop, AddressHop) else f"{hop.key}@{hop.pce_id}"
 
@@ -98,4 +102,5 @@ PARTS: dict[int, Callable[[bytes], Form]] = {
     Part.FINDINGS: _findings,
     Part.STEPS: _steps,
     Part.NOTICE: _notice,
+    Part.REFUSAL: _refusal,
 }

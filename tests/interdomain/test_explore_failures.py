@@ -10,6 +10,7 @@ import pytest
 from pced.interdomain.domain_map import DomainMap, Summary
 from pced.interdomain.explore import graft, registry
 from pced.interdomain.trace import Fate
+from pced.paths.budget import Budget
 from pced.paths.metrics import Metric
 from pced.paths.path import NoPath, PathKey, Reason
 from pced.paths.problem import Solver
@@ -146,7 +147,10 @@ async def test_a_pce_over_a_limit_refuses_and_says_so(limit, monkeypatch, caplog
     monkeypatch.setattr(registry, limit, 0)
     pces, request = diamond()
     trace = []
-    assert Reason.UNAVAILABLE in (await pces.compute(request, trace=trace)).causes
+    path = await pces.compute(request, trace=trace)
+    assert (path.domains, path.optimal) == ((A, B, E, D), False)
+    hopeless = replace(request, bounds={Metric.HOPS: 6})
+    assert Reason.UNAVAILABLE in (await pces.compute(hopeless)).causes
     assert Fate.LIMIT in [step.fate for step in trace]
     assert "refused a tree" in caplog.text
 
@@ -174,10 +178,58 @@ async def test_a_large_tree_goes_as_several_and_uses_up_no_lasting_keys():
     assert [hop.pce_id for hop in path.hops if isinstance(hop, PathKey)] == ["127.0.1.2"]
 
 
-async def test_a_tree_that_was_cut_is_never_called_optimal(monkeypatch):
+@pytest.mark.parametrize("detour", [False, True])
+async def test_when_a_tree_was_cut_brpc_finds_the_path_which_is_not_called_optimal(
+    detour, monkeypatch
+):
     monkeypatch.setattr(graft, "MAX_BRANCHES", 4)
     network, request = ladder(3)
-    assert Reason.BUDGET in (await Pces(network, settings=EXPLORE).compute(request)).causes
+    if detour:
+        dear = network.node(router(1, 3), domains=(C,))
+        network.link(request.source, dear, te_metric=50, delay=0, oneway=True)
+        network.link(dear, request.destination, te_metric=50, delay=0, oneway=True)
+    pces = Pces(network, settings=EXPLORE)
+    path = await pces.compute(request)
+    assert (path.metrics[Metric.TE], path.optimal) == (4, False)
+    hopeless = replace(request, bounds={Metric.DELAY: 999})
+    assert detour or Reason.BUDGET in (await pces.compute(hopeless)).causes
+
+
+async def test_when_the_budget_runs_out_brpc_is_tried_as_well():
+    async def run(work):
+        return work(Budget(50))
+
+    network, request = ladder(6)
+    request = replace(request, bounds={Metric.DELAY: 1000})
+    path = await Pces(network, settings=EXPLORE).compute(request, run=run)
+    assert (path.metrics[Metric.TE], path.optimal) == (63, False)
+
+
+async def test_a_pce_that_is_too_busy_for_its_trees_is_asked_by_brpc():
+    pces, request = diamond(replace(QUICK, tpwt=0.01))
+    pces.channel(B, E).ask = pces.channel(C, E).ask = timing_out
+    path = await pces.compute(request)
+    assert (path.domains, path.optimal) == ((A, B, E, D), False)
+
+
+async def timing_out(tree):
+    raise TimeoutError
+
+
+async def test_when_tpwt_runs_out_brpc_may_better_the_path():
+    pces, request = diamond(replace(EXPLORE, tpwt=0.4))
+    pces.channel(B, E).ask = lambda tree: asyncio.Event().wait()
+    path = await pces.compute(request)
+    assert (path.domains, path.optimal, pces.expired) == ((A, B, E, D), False, 1)
+
+
+async def test_brpc_is_not_asked_after_an_exact_answer_nor_through_a_silent_pce_to_better_one():
+    pces, request = diamond()
+    assert (await pces.compute(request)).optimal
+    assert (await pces.compute(replace(request, bounds={Metric.HOPS: 6}))).causes == {Metric.HOPS}
+    pces.channel(A, B).ask = timing_out
+    assert (await pces.compute(request)).domains == (A, C, E, D)
+    assert pces.asked == []
 
 
 def grid(side):

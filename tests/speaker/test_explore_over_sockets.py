@@ -4,11 +4,12 @@ import asyncio
 import random
 import struct
 from dataclasses import replace
-from ipaddress import IPv4Address
+from ipaddress import IPv4Address, IPv4Network
 
 import pytest
 
 import pcep
+from pced.interdomain import pce
 from pced.interdomain.explore.messages import Findings, NoticeKind, Way
 from pced.interdomain.settings import Strategy
 from pced.interdomain.trace import Fate
@@ -18,13 +19,13 @@ from pced.paths.request import PathRequest
 from pced.speaker.extensions import Feature, Offer, Options
 from pced.speaker.findings import read_findings, read_notices, write_findings
 from pced.speaker.refusal import Refusal
-from pced.speaker.trees import Part, part, read_tree, write_tree
+from pced.speaker.trees import Part, is_tree, part, read_tree, write_tree
 from tests.interdomain.test_explore_paper import A, B, C, D, E, build
 from tests.speaker.test_brpc_over_sockets import frames
 from tests.support import tshark
 from tests.support.brute_force import best_cost, feasible_paths
 from tests.support.command import pced
-from tests.support.daemons import A1, AS1, AS2, AS3, B2, B3, C2, three_domains, until
+from tests.support.daemons import A1, AS1, AS2, AS3, B1, B2, B3, C2, three_domains, until
 from tests.support.domains import members, passes_the_loop_rule, random_mesh, sequence_of
 from tests.support.networks import random_request
 from tests.support.raw_speaker import error_of
@@ -150,6 +151,41 @@ async def test_a_peer_that_offers_nothing_gets_no_extension(make):
     assert await peer.drain() == []
 
 
+@pytest.mark.parametrize(("asker", "plain"), [(A, C), (C, E)], ids=["source", "transit"])
+async def test_a_brpc_peers_error_is_relayed_when_no_route_succeeds(
+    diamond, asker, plain, monkeypatch
+):
+    """The refusing peer is not asked on the shortest sequence, so BRPC alone would not see it."""
+    compute_tree = pce.compute_tree
+
+    async def refusing(request, upstream, context):
+        if (upstream, context.domain) == (asker, plain):
+            raise Refusal(pcep.ErrorCode.BRPC_NOT_SUPPORTED, "no trees")
+        return await compute_tree(request, upstream, context)
+
+    monkeypatch.setattr(pce, "compute_tree", refusing)
+    daemons, request = diamond()
+    peers = [daemons.peer_entry(d, explore=d != plain) for d in daemons.neighbours(asker)]
+    await daemons.launch(asker, peers=peers)
+    pcc = await (await daemons.start(*(d for d in (A, B, C, D, E) if d != asker))).pcc(A)
+    assert (await pcc.request(request)).outcome.domains == (A, B, E, D)
+    with pytest.raises(Refusal) as caught:
+        await pcc.request(replace(request, bounds={Metric.DELAY: 20}))
+    assert caught.value.code == pcep.ErrorCode.BRPC_NOT_SUPPORTED
+    await all_is_over(daemons)
+
+
+@pytest.mark.parametrize("strategy", Strategy)
+async def test_a_path_may_end_at_a_prefix_of_the_entry_router(make, strategy):
+    network, prefix = three_domains(), "192.0.2.0/24"
+    network.nodes[B1] = replace(network.nodes[B1], prefixes=(IPv4Network(prefix),))
+    daemons = make(network, interdomain={**EXPLORE, "strategy": strategy})
+    await daemons.launch(AS2, prefixes=[prefix])
+    pcc = await (await daemons.start(AS1, AS3)).pcc(AS1)
+    path = (await pcc.request(replace(ACROSS, destination="192.0.2.9"))).outcome
+    assert (daemons.links(path)[-1].target, path.optimal) == (B1, True)
+
+
 async def explorer(daemons, absent, towards):
     offer = Offer(Feature.DETAILS | Feature.EXPLORATION, absent).to_tlv()
     speaker = await daemons.router(towards, offer, source=daemons.addresses[absent][0])
@@ -211,10 +247,12 @@ async def test_a_cancelled_request_ends_the_exploration_at_the_peers(tapped):
     await all_is_over(daemons)
 
 
-@pytest.mark.parametrize("fault", ["no findings", "unknown branch", "error", "closed"])
+@pytest.mark.parametrize("fault", ["no findings", "unknown branch", "no hops", "error", "closed"])
 async def test_a_bad_answer_is_a_broken_chain(tapped, fault):
     daemons, peer, asked, asking = tapped
-    response = write_findings(asked, read_tree(asked, 64502), Findings([Way(9, Path(B3))]))
+    way = Way(0, Path(B1)) if fault == "no hops" else Way(9, Path(B3))
+    response = write_findings(asked, read_tree(asked, 64502), Findings([way]))
+    response = replace(response, rp=asked.rp)  # without the aliases that vouch for the way
     if fault == "closed":
         peer.close()
     elif fault == "error":
@@ -223,6 +261,10 @@ async def test_a_bad_answer_is_a_broken_chain(tapped, fault):
         peer.send(
             pcep.PCRep((replace(response, others=response.others * (fault != "no findings")),))
         )
+    if fault != "closed":
+        while is_tree(asked := await peer.asked()):
+            peer.send(pcep.PCErr.single(pcep.ErrorCode.UNSUPPORTED_PARAMETER, rp=asked.rp))
+        peer.send(pcep.PCRep((pcep.Response(asked.rp, no_path=pcep.NoPath()),)))
     assert (await asking).outcome == NoPath.because(Reason.CHAIN_BROKEN, domain=AS2)
     await all_is_over(daemons)
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import NamedTuple, Protocol, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeAlias
 
 from pced.interdomain.settings import Granularity
 from pced.interdomain.trace import Step
@@ -11,6 +11,9 @@ from pced.paths.kernel import Cost
 from pced.paths.path import AddressHop, Cause, NoPath, Path, PathKey
 from pced.paths.request import PathRequest
 from pced.ted.model import Domain
+
+if TYPE_CHECKING:
+    from pced.interdomain.context import PeerRefusal
 
 # Names a tree in its exploration: at each PCE on its way, the number of the tree that it left in.
 Route: TypeAlias = tuple[int, ...]
@@ -92,6 +95,7 @@ class Findings:
     expired: bool = False  # TPWT ran out: pass this up at once
     broken: bool = False  # a tree was lost on the way, with all that it had made redundant
     silent: set[Domain] = field(default_factory=set)  # whose PCEs let a tree time out
+    refusal: "PeerRefusal | None" = None  # the first error of a PCE that was asked by BRPC
     steps: list[Step] = field(default_factory=list)
 
     def give_up(self, length: float, why: Cause) -> None:
@@ -116,6 +120,7 @@ class Findings:
         self.tied |= other.tied
         self.expired |= other.expired
         self.broken |= other.broken
+        self.refusal = self.refusal or other.refusal
 
 
 class NoticeKind(IntEnum):

@@ -85,8 +85,12 @@ async def ask_by_brpc(offshoot: Offshoot, exploration: Exploration) -> Findings:
     if key not in exploration.vspts:
         exploration.vspts[key] = asyncio.create_task(_vspt(offshoot.domain, request, context))
     answer = await asyncio.shield(exploration.vspts[key])
+    refusal = None
+    if isinstance(answer, PeerRefusal):
+        refusal, answer = answer, NoPath.because(Reason.CHAIN_BROKEN, domain=offshoot.domain)
     if isinstance(answer, NoPath):
-        findings = Findings(obstacle=Obstacle(len(sequence) - len(tree.d_path) - 1, answer))
+        obstacle = Obstacle(len(sequence) - len(tree.d_path) - 1, answer)
+        findings = Findings(obstacle=obstacle, refusal=refusal)
         for flaw in answer.causes & {Reason.CHAIN_BROKEN, Reason.UNAVAILABLE, Reason.BUDGET}:
             findings.give_up(least_length(offshoot), flaw)
         return findings
@@ -113,11 +117,13 @@ def _preferred(tree: Tree, domain: Domain, context: Context) -> Sequence[str]:
     return tree.pce_path if been_there or tree.terms.waiter is None else [tree.terms.waiter]
 
 
-async def _vspt(domain: Domain, request: PathRequest, context: Context) -> list[Path] | NoPath:
+async def _vspt(
+    domain: Domain, request: PathRequest, context: Context
+) -> list[Path] | NoPath | PeerRefusal:
     try:
         return await context.peers.tree(domain, request)
-    except PeerRefusal:  # the other routes are still worth having
-        return NoPath.because(Reason.CHAIN_BROKEN, domain=domain)
+    except PeerRefusal as refusal:  # the other routes are still worth having
+        return refusal
 
 
 def _sequence_through(domain: Domain, tree: Tree, context: Context) -> tuple[Domain, ...] | NoPath:

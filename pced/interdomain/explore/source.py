@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pced.interdomain import brpc, disclosure
-from pced.interdomain.context import Context
+from pced.interdomain.context import Context, PeerRefusal
 from pced.interdomain.explore.messages import ExplorationId, Findings, Terms, Tree
 from pced.interdomain.sequence import domains_of
 from pced.interdomain.trace import Fate, Step
@@ -20,7 +20,10 @@ from pced.ted.model import Domain
 async def paths(
     request: PathRequest, shortest: Sequence[Domain], context: Context
 ) -> list[Path] | NoPath:
-    """The best paths over all domain routes. `shortest` is the one that BRPC would take."""
+    """The best paths over all domain routes. `shortest` is the one that BRPC would take.
+
+    Raises PeerRefusal if there is none, and a PCE that was asked by BRPC answered with an error.
+    """
     yardstick = Yardstick(request)
     request = replace(
         request,
@@ -41,7 +44,9 @@ async def paths(
         pces = Counter(context.map.pces.values())  # another of a domain's PCEs may stand in
         others = tuple(Exclusion(d) for d in findings.silent - {context.domain} if pces[d] < 2)
         again = replace(request, exclusions=request.exclusions + others)
-        found = best(found, (await _explore(again, context))[1])
+        more_findings, more = await _explore(again, context)
+        findings.refusal = findings.refusal or more_findings.refusal
+        found = best(found, more)
     elif findings.tied and could_matter(findings.barred) and not findings.expired:
         # The loop rule may have stopped a branch whose equal would have been let through.
         more_findings, more = await _explore(request, context, careful=True)
@@ -51,10 +56,12 @@ async def paths(
     exact = not findings.expired and not could_matter(findings.doubt)
     if request.waypoints or not exact:
         found, exact = _surely_simple(found, exact, findings, context)
-    if not exact and Reason.DOMAIN_SEQUENCE in findings.flaws:
-        # A branch that had to repeat a router may have displaced one that need not.
-        along = await brpc.paths(request, shortest, context)
-        found = found if isinstance(along, NoPath) else best(found, along)
+    # Included hops can make even the shortest sequence break the loop rule.
+    if not exact or (request.waypoints and could_matter(findings.barred)):
+        along = await _by_brpc(request, shortest, findings, context, has_path=bool(found))
+        found = best(found, along)
+    if not found and findings.refusal:
+        raise findings.refusal
     return [replace(path, optimal=exact) for path in found] or _no_path(findings, context)
 
 
@@ -82,6 +89,34 @@ async def _explore(
         context.trace.append(Step(0, context.domain, Fate.EXPLORED, 0, loop.time() - began))
         context.trace.extend(replace(step, depth=step.depth + 1) for step in findings.steps)
     return findings, [disclosure.at_home(way.path, context) for way in findings.ways]
+
+
+async def _by_brpc(
+    request: PathRequest,
+    shortest: Sequence[Domain],
+    findings: Findings,
+    context: Context,
+    *,
+    has_path: bool,
+) -> list[Path]:
+    """One sequence is far less work than all, so BRPC may get through where they were given up."""
+    if len(shortest) - 1 > context.settings.ttl:
+        return []
+    patience = None
+    if has_path and Reason.CHAIN_BROKEN in findings.flaws:
+        # A path in hand does not wait for a frozen PCE a second time.
+        if any(domain.overlaps(silent) for domain in shortest for silent in findings.silent):
+            return []
+        patience = context.settings.tpwt / 4
+    try:
+        async with asyncio.timeout(patience):
+            along = await brpc.paths(request, shortest, context)
+    except TimeoutError:
+        return []
+    except PeerRefusal as refusal:
+        findings.refusal = refusal
+        return []
+    return [] if isinstance(along, NoPath) else along
 
 
 def _surely_simple(

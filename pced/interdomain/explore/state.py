@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 from pced.interdomain import disclosure
-from pced.interdomain.context import Context
+from pced.interdomain.context import Context, PeerRefusal
 from pced.interdomain.explore.memory import Memory
 from pced.interdomain.explore.messages import Channel, Route, Terms
 from pced.interdomain.explore.outline import Outlines
@@ -41,7 +41,9 @@ class Exploration:
     forked: set[Route] = field(default_factory=set)  # the routes of the trees that were grafted
     upstream: set[Hashable] = field(default_factory=set)  # the sessions that sent trees
     downstream: set[Channel] = field(default_factory=set)
-    vspts: dict[Hashable, asyncio.Task[list[Path] | NoPath]] = field(default_factory=dict)
+    vspts: dict[Hashable, asyncio.Task[list[Path] | NoPath | PeerRefusal]] = field(
+        default_factory=dict
+    )
     waiting: Waiting | None = None
     outlines: Outlines = field(init=False)
 
