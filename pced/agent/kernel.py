@@ -7,23 +7,23 @@ import os
 import socket
 from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, contextmanager, suppress
+from dataclasses import replace
 from ipaddress import IPv4Interface
 from typing import Any
 
 from pyroute2 import AsyncIPRoute, NetlinkError
 
+from pced.agent.lookups import MAIN_TABLE, Lookups
 from pced.agent.next_hops import Attachment, way_to
-from pced.agent.routes import AF_MPLS, LOOPBACK, METRIC, Route, instruction_of, match_of
+from pced.agent.routes import AF_MPLS, LOOPBACK, METRIC, NOWHERE, Route, instruction_of, match_of
 from pced.agent.settings import Settings
 from pced.agent.sysctls import MODULES, Sysctls
 from pced.agent.table import TableError
-from pced.lsp.instructions import Instruction
+from pced.lsp.instructions import Instruction, Match
 
 CHECK_PERIOD = 30.0  # for routes that somebody has deleted
 _LINK_AND_ADDRESS_NEWS = 0x1 | 0x10
-_FIB_MATCH = 0x2000
 _POINT_TO_POINT = 0x10
-_MAIN_TABLE = 254
 _SETTLING = 0.02
 _MENDS = {
     errno.EPERM: "; the agent needs CAP_NET_ADMIN",
@@ -38,6 +38,7 @@ class KernelTable:
     def __init__(self, settings: Settings, netlink: Any, news: socket.socket) -> None:
         self._settings = settings
         self._netlink = netlink
+        self._lookups = Lookups(netlink)
         self._news = news
         self._sysctls = Sysctls(settings.labels, settings.interfaces)
         self._attachments: list[Attachment] = []
@@ -52,15 +53,8 @@ class KernelTable:
         self._sysctls.prepare()
         with _explained():
             await self._read_addresses()
-            own = {each.interface: each.local for each in self._attachments}
-            found = [
-                instruction_of(message, own.get(message.get("oif")))
-                for family in (AF_MPLS, socket.AF_INET)
-                async for message in await self._netlink.route(
-                    "dump", family=family, proto=self._settings.protocol
-                )
-                if self._is_ours(message)
-            ]
+            messages = await self._lookups.of_protocol(self._settings.protocol)
+        found = [self._instruction_of(each) for each in messages if self._is_ours(each)]
         self._ours = {instruction.match for instruction in found}
         return found
 
@@ -68,18 +62,17 @@ class KernelTable:
         route = Route(instruction, self._settings.protocol)
         with _explained():
             arguments = route.arguments(*await self._way(instruction))
-            await self._check_owner(route)
-            verb = "replace" if instruction.match in self._ours else "add"
+            verb = "replace" if await self._is_there(instruction.match) else "add"
             await self._netlink.route(verb, **arguments)
         self._ours.add(instruction.match)
 
     async def remove(self, instruction: Instruction) -> None:
-        route = Route(instruction, self._settings.protocol)
+        route, match = Route(instruction, self._settings.protocol), instruction.match
         with _explained(unless=errno.ESRCH):
             # The kernel checks the protocol of a prefix that is deleted, but not of a label.
-            if not isinstance(instruction.match, int) or self._is_ours(await self._found(route)):
+            if not isinstance(match, int) or self._is_ours(await self._lookups.best(match)):
                 await self._netlink.route("del", **route.key())
-        self._ours.discard(instruction.match)
+        self._ours.discard(match)
 
     async def disturbed(self) -> None:
         """A link that goes down takes its routes along, and the kernel does not say so."""
@@ -113,33 +106,33 @@ class KernelTable:
             if each["index"] != LOOPBACK
         ]
 
-    async def _check_owner(self, route: Route) -> None:
-        """A replacement would ignore it. And a route with a lower metric would win."""
-        found = await self._found(route)
-        if found is None or self._is_ours(found) or (found.get("priority") or 0) > METRIC:
-            return
-        raise TableError(f"protocol {found['proto']} has a route for {route.instruction.match}")
+    def _instruction_of(self, message: Any) -> Instruction:
+        interface = message.get("oif")
+        own = next((each.local for each in self._attachments if each.interface == interface), None)
+        instruction = instruction_of(message, own)
+        with suppress(TableError):
+            # A label keeps its interface when the next hop has moved to another.
+            if (hop := instruction.next_hop) and way_to(hop, self._attachments)[0] != interface:
+                return replace(instruction, next_hop=NOWHERE)
+        return instruction
 
-    async def _found(self, route: Route) -> Any:
-        """The route that the kernel uses for exactly this label or prefix."""
-        match = route.instruction.match
-        asked: dict[str, Any]
-        if isinstance(match, int):
-            asked = {"family": AF_MPLS, "dst": match}
-        else:
-            asked = {"dst": str(match[match.num_addresses // 2]), "flags": _FIB_MATCH}
-        with suppress(NetlinkError):
-            return next(
-                (m for m in await self._netlink.route("get", **asked) if match_of(m) == match), None
-            )
-        return None
+    async def _is_there(self, match: Match) -> bool:
+        """Refuses another's: a replacement would ignore its owner, and a lower metric would win."""
+        found = await self._lookups.best(match)
+        if match in self._ours and not self._is_ours(found):
+            found = await self._lookups.best(match, thorough=True)
+        if found is None or (found.get("priority") or 0) > METRIC:
+            return False
+        if not self._is_ours(found):
+            raise TableError(f"protocol {found['proto']} has a route for {match}")
+        return True
 
     def _is_ours(self, message: Any) -> bool:
         if message is None or message["proto"] != self._settings.protocol:
             return False
         if message["family"] == AF_MPLS:
             return match_of(message) in self._settings.labels
-        return bool(message.get("priority") == METRIC and message["table"] == _MAIN_TABLE)
+        return bool(message.get("priority") == METRIC and message["table"] == MAIN_TABLE)
 
 
 @asynccontextmanager

@@ -10,6 +10,7 @@ from pced.lsp.instructions import IMPLICIT_NULL, Instruction, Match
 AF_MPLS = 28
 METRIC = 10  # of a steering route: it beats FRR's 20
 LOOPBACK = 1  # the interface's index
+NOWHERE = "0.0.0.0"  # the next hop of a route that has lost its own
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,4 +68,4 @@ def instruction_of(message: Any, own_address: str | None) -> Instruction:
         encap = message.get("encap")
         labels, next_hop = encap and encap.get_attr("MPLS_IPTUNNEL_DST"), message.get("gateway")
     label = labels[0]["label"] if labels else IMPLICIT_NULL
-    return Instruction(match, label, next_hop or own_address or "0.0.0.0")
+    return Instruction(match, label, next_hop or own_address or NOWHERE)

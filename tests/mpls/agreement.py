@@ -1,6 +1,5 @@
 """Whether the stores, the ledgers and the kernels all tell the same story."""
 
-import json
 import sqlite3
 from collections import Counter
 from contextlib import closing
@@ -9,6 +8,7 @@ from pced.lab.plan import STATE
 from pced.lsp.instructions import DEFAULT_LABELS, IMPLICIT_NULL
 from tests.mpls.scene import PCES
 from tests.support.frr import wait_until
+from tests.support.linux_routes import linux_routes
 
 _NOT_AGENTS = "kernel", "ospf", "static", "zebra"
 
@@ -16,18 +16,11 @@ _NOT_AGENTS = "kernel", "ospf", "static", "zebra"
 def in_kernel(scene, router):
     """By label or prefix: the outgoing label and the next hop, of all that an agent made."""
     table = {}
-    for route in json.loads(scene.host(router).run("ip", "-j", "route", "show", "table", "all")):
-        match = int(route["dst"]) if route["dst"].isdigit() else route["dst"]
-        if match in DEFAULT_LABELS or (
-            isinstance(match, str) and route.get("protocol") not in _NOT_AGENTS
-        ):
-            table[match] = _action(route)
+    for route in linux_routes(scene.host(router)):
+        match = int(route.match) if route.match.isdigit() else route.match
+        if match in DEFAULT_LABELS if isinstance(match, int) else route.protocol not in _NOT_AGENTS:
+            table[match] = route.out and int(route.out), route.neighbour
     return table
-
-
-def _action(route):
-    out = route.get("to") or route.get("encap", {}).get("dst")
-    return out and int(out), route.get("gateway") or route.get("via", {}).get("host")
 
 
 def wait_for_agreement(scene):

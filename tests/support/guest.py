@@ -25,8 +25,8 @@ def require_guest():
 
 
 class BareGuest:
-    def __init__(self, guest, folder):
-        self._guest, self.folder = guest, folder
+    def __init__(self, guest, site):
+        self._guest, self.site, self.folder = guest, site, site.folder
 
     def run(self, *command, input="", status=0, timeout=120):
         """The finished process, which must have this exit status unless that is None."""
@@ -53,6 +53,6 @@ def running_guest():
         try:
             with site.building({}):
                 guest = boot(site)
-            yield BareGuest(guest, site.folder)
+            yield BareGuest(guest, site)
         finally:
             site.remove()
