@@ -88,8 +88,11 @@ class PceSession(Connection):
         try:
             await self._carry_out(self._checked(read_ccis(asked.ccis)), remove=asked.srp.remove)
         except Refusal as refusal:
-            log.warning("refused an instruction: %s", refusal)
-            self.send(pcep.PCErr.single(refusal.code, srp=asked.srp, tlvs=(problem_tlv(refusal),)))
+            if refusal.code != pcep.ErrorCode.UNKNOWN_LABEL:
+                log.warning("refused an instruction: %s", refusal.detail)
+            self.send(
+                pcep.PCErr.single(refusal.code, srp=asked.srp, tlvs=(problem_tlv(refusal.detail),))
+            )
         else:
             self.send(pcep.PCRpt((pcep.Report(asked.lsp, srp=asked.srp, ccis=asked.ccis),)))
 
