@@ -56,7 +56,7 @@ class Lookups:
             return await self._search(match)
         return used if match_of(used) == match else None
 
-    async def _used(self, family: int, destination: object, **fields: int) -> Any:
+    async def _used(self, family: int, destination: object, **fields: Any) -> Any:
         attrs = [("RTA_DST", destination)]
         try:
             return (await self._ask(NLM_F_ACK, family=family, attrs=attrs, **fields))[0]

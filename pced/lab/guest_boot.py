@@ -92,7 +92,7 @@ def boot(site: Site) -> Guest:
         *("sh", "-c", start, host.folder / "tmp"),
         *(KERNEL, f"mem={_MEMORY}", "uml_dir=.", "umid=guest", "quiet", "noreboot", "panic=-1"),
         *("root=/dev/root", "rootfstype=hostfs", "ro", "con=null", "ssl=null", "con0=null,fd:1"),
-        "vec0:transport=raw,ifname=inside",
+        "vec0:transport=raw,ifname=inside,gro=1",
         *("init=/bin/sh", "--", f'"{host.folder / "init"}"'),
     )
     guest, deadline = Guest(host.folder), time.monotonic() + _TIMEOUT
