@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import asdict
+from ipaddress import IPv4Network
 from typing import Any
 
 import pcep
@@ -11,12 +12,14 @@ from pced.speaker import extensions
 from pced.speaker.extensions import (
     NOTICE_MESSAGE,
     REACHABILITY_MESSAGE,
+    ForLsp,
     HopNote,
     ObjectClass,
     Offer,
     Options,
     TlvType,
 )
+from pced.speaker.layouts import PREFIX, take
 from pced.speaker.trees import Part
 
 
@@ -83,6 +86,10 @@ def _aliases(value: bytes) -> Form:
     return {"kind": "Aliases", "router": router, "addresses": addresses}
 
 
+def _steering(value: bytes) -> Form:
+    return {"kind": "Steering", "prefix": str(IPv4Network(take(PREFIX, value)[0]))}
+
+
 def _reverse_metric(body: bytes) -> Form:
     metric = pcep.to_json(extensions.read_reverse_metric(body))
     return {"kind": "ReverseMetric", **{key: metric[key] for key in ("type", "type_name", "value")}}
@@ -121,6 +128,9 @@ _TLVS: dict[int, Callable[[bytes], Form]] = {
     TlvType.CAUSES: _causes,
     TlvType.OPTIONS: _options,
     TlvType.ALIASES: _aliases,
+    TlvType.STEERING: _steering,
+    TlvType.FOR_LSP: lambda value: {"kind": "ForLsp", **asdict(ForLsp.from_bytes(value))},
+    TlvType.PROBLEM: lambda value: {"kind": "Problem", "words": value.decode()},
 }
 _OBJECTS: dict[tuple[int, int], Callable[[bytes], Form]] = {
     (ObjectClass.ADVERT, 1): _advert,

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Protocol
 
-from pced.lsp.errors import SetupError
+from pced.lsp.errors import SetupError, Unconfirmed
 from pced.lsp.model import Lsp, Origin, Placed
 from pced.lsp.plant import Plant
 from pced.lsp.ports import Policy, Router
@@ -86,7 +86,7 @@ class _RouterHead:
         )
         if lsp.report is None:
             if policy.ero:
-                await self._router.initiate(policy)
+                await self._initiate(lsp, policy)
         elif not _has(lsp, policy):
             await self._router.update(lsp.report.plsp_id, policy)
             if not policy.ero and lsp.report is not None:  # no report need say so
@@ -96,6 +96,13 @@ class _RouterHead:
         # Routers mark every path that a PCE computed as its own, so only the origin can tell.
         if lsp.origin is Origin.API and lsp.report is not None:
             await self._router.remove(lsp.report.plsp_id)
+
+    async def _initiate(self, lsp: Lsp, policy: Policy) -> None:
+        try:
+            await self._router.initiate(policy)
+        except Unconfirmed:
+            lsp.in_doubt = lsp.report is None
+            raise
 
 
 class _Nobody:

@@ -77,10 +77,10 @@ class Keeper:
             if self._plant.lsps.get(lsp.name) is lsp:
                 await (self._remove(lsp) if lsp.deleted else self._mend(lsp, schedule))
             schedule.retry = FIRST_RETRY
-        except SetupError as error:
-            failure = error
-            if str(error) != lsp.problem and self._plant.settled.is_set():
-                log.warning("LSP %s: %s", lsp.name, error)
+        except Exception as error:  # whatever it is, the LSP must be looked at again
+            failure = error if isinstance(error, SetupError) else SetupError("an internal error")
+            if str(failure) != lsp.problem and self._plant.settled.is_set():
+                log.warning("LSP %s: %s", lsp.name, failure, exc_info=failure is not error)
             self._wake_at(lsp, self._loop.time() + schedule.retry)
             schedule.retry = min(2 * schedule.retry, LAST_RETRY)
         lsp.problem = str(failure) if failure else None
@@ -147,6 +147,8 @@ class Keeper:
         finally:
             await moving.release_retiring(plant, lsp)
         del plant.lsps[lsp.name]
+        if lsp.in_doubt:
+            plant.abandoned[lsp.router, lsp.name] = lsp
         if lsp.origin is Origin.API:
             plant.store.drop_lsp(lsp)
             log.info("LSP %s is deleted", lsp.name)

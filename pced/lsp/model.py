@@ -128,6 +128,7 @@ class Lsp:
     retiring: list[Segment] = field(default_factory=list)  # until the head end has left them
     steering: tuple[Placed, ...] = ()
     confirmed: bool = False  # the head end uses `active`
+    in_doubt: bool = False  # its router was told to make it, and has not said that it did
     relaxed: bool = False  # it could not be kept apart from its group
     assigned: Path | None = None  # by a joint computation for its group
     problem: str | None = None

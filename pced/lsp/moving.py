@@ -4,6 +4,7 @@ import asyncio
 import logging
 from contextlib import suppress
 
+from pced.interdomain.context import PeerRefusal
 from pced.lsp import segments
 from pced.lsp.errors import Outdated, SetupError, Unconfirmed, Unplaceable
 from pced.lsp.heads import Head
@@ -103,6 +104,8 @@ async def _build_best(plant: Plant, lsp: Lsp, only_if_better: bool) -> Layout | 
             raise Outdated("another domain's part has got worse")
     except Unplaceable as error:
         failure = failure or error
+    except PeerRefusal as error:
+        failure = failure or SetupError(f"a peer refused to compute it: {error}")
     assert failure is not None
     raise failure
 

@@ -32,6 +32,7 @@ class Plant:
         self.labels = Labels(self.settings.labels)
         self.forwarding = Forwarding()
         self.lsps: dict[str, Lsp] = {}  # by name
+        self.abandoned: dict[tuple[str | None, str], Lsp] = {}  # deleted in doubt; by router, name
         self.leading_on: dict[str, Segment] = {}  # by the ID of the next domain's segment
         self.routers: dict[str, Router] = {}  # by address
         self.neighbours: dict[str, Neighbour] = {}  # by address

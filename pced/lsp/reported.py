@@ -27,6 +27,8 @@ class Reported:
         self._offers: list[Lsp] = []
 
     def take(self, address: str, report: Report) -> None:
+        if (late := self._plant.abandoned.pop((address, report.name), None)) is not None:
+            self._plant.lsps.setdefault(late.name, late)  # to be deleted again
         lsp = self.find(address, report.name)
         if lsp is None or (lsp.deleted and lsp.origin is Origin.ROUTER):
             if lsp is not None:  # it is on its way out, under a name of its own
@@ -36,6 +38,7 @@ class Reported:
             lsp = Lsp(id=new_id(), name=f"{report.name}@{address}", origin=Origin.ROUTER)
             self._plant.lsps[lsp.name] = lsp
         lsp.router, before, lsp.report = address, lsp.report, report
+        lsp.in_doubt = False
         if lsp.origin is Origin.ROUTER:
             self._take_terms(lsp, report)
         if lsp.active and lsp.active.ero != report.ero and (not before or before.ero != report.ero):
@@ -68,6 +71,8 @@ class Reported:
     def synchronised(self, router: Router, names: Collection[str]) -> None:
         self._cancel(router.address)
         self._plant.routers[router.address] = router
+        for key in [key for key in self._plant.abandoned if key[0] == router.address]:
+            del self._plant.abandoned[key]
         for lsp in self._of(router.address):
             own_name = lsp.name.rpartition("@")[0] or lsp.name
             if own_name not in names:
@@ -104,10 +109,10 @@ class Reported:
             if isinstance(failure, Unplaceable):
                 return failure.no_path
             return NoPath.because(Reason.UNAVAILABLE, domain=self._plant.ted.domain)
-        self.hold(lsp)
+        self.hold(lsp, OFFER_TIME)
         return replace(lsp.active.whole_path, hops=lsp.active.ero)
 
-    def hold(self, offer: Lsp, seconds: float = OFFER_TIME) -> None:
+    def hold(self, offer: Lsp, seconds: float) -> None:
         self._offers.append(offer)
         self._timers[offer] = self._loop.call_later(seconds, self._withdraw, offer)
 
@@ -166,7 +171,7 @@ class Reported:
 
     def _lose(self, lsp: Lsp) -> None:
         """One that the operator asked for is made again."""
-        lsp.report, lsp.confirmed = None, False
+        lsp.report, lsp.confirmed, lsp.in_doubt = None, False, False
         lsp.deleted |= lsp.origin is not Origin.API
         self._keeper.prompt(lsp)
 

@@ -109,7 +109,7 @@ class Lsps:
         for segment in self.transit.segments.values():
             if segment.upstream == neighbour.address:
                 self.transit.tell(segment)
-        self._keeper.prompt_the_waiting()
+        self._changed.set()
 
     def neighbour_down(self, neighbour: Neighbour) -> None:
         if self.plant.neighbours.get(neighbour.address) is neighbour:
@@ -178,10 +178,7 @@ class Lsps:
         self.plant.spawn(self.plant.forwarding.insist(router))
         self._completed.add(router)
         self._note_progress()
-        self._keeper.prompt_the_waiting()
-        for segment in list(self.transit.segments.values()):
-            if segment.health and self.plant.has_ted:
-                self.transit.review(segment)
+        self._changed.set()  # there are more ways now
         await self.plant.settled.wait()
         await self.plant.forwarding.clean(router, held)
 

@@ -2,9 +2,10 @@
 
 import asyncio
 import logging
+from contextlib import suppress
 
 import pcep
-from pced.lsp.errors import SetupError, Unconfirmed
+from pced.lsp.errors import Outdated, SetupError, Unconfirmed
 from pced.lsp.instructions import Instruction
 from pced.lsp.service import Lsps
 from pced.speaker.commands import Commands
@@ -22,7 +23,7 @@ log = logging.getLogger(__name__)
 class AgentSession:
     def __init__(self, connection: Connection, lsps: Lsps, *, steers: bool) -> None:
         self.address = connection.address
-        self.commands = Commands(connection)
+        self.commands = Commands(connection, pcep.ErrorCode.UNKNOWN_LABEL)
         self._connection = connection
         self._lsps = lsps
         self._steers = steers
@@ -33,7 +34,8 @@ class AgentSession:
         await self._instruct(instruction, remove=False)
 
     async def remove(self, instruction: Instruction) -> None:
-        await self._instruct(instruction, remove=True)
+        with suppress(Outdated):  # it has gone already
+            await self._instruct(instruction, remove=True)
 
     def on_report(self, report: pcep.Report) -> None:
         if self._held is None:

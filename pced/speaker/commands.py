@@ -24,7 +24,7 @@ def problem_tlv(words: object) -> pcep.Tlv:
 
 
 class Commands:
-    """`outdated` is the error code by which the other end says that a path has gone."""
+    """`outdated` is the error code by which the other end says that a path or label has gone."""
 
     def __init__(self, connection: Connection, outdated: int | None = None) -> None:
         self._connection = connection

@@ -6,7 +6,7 @@ from pced.interdomain.reachability import Advert
 from pced.interdomain.settings import Strategy
 from pced.paths.path import NoPath, Reason
 from pced.speaker import extensions
-from pced.speaker.extensions import Feature, HopNote, Offer, Options, TlvType
+from pced.speaker.extensions import Feature, ForLsp, HopNote, Offer, Options, TlvType
 from pced.ted.model import Domain
 from tests.support.command import pced
 
@@ -35,6 +35,9 @@ def test_every_tlv_is_spelled_out():
             "Aliases router=192.0.2.1 addresses=192.0.2.2"
         ),
         Options(Strategy.BRPC, count=3).to_tlv(): "Options strategy=brpc count=3",
+        pcep.OpaqueTlv(TlvType.STEERING, bytes([10, 1, 0, 0, 16])): "Steering prefix=10.1.0.0/16",
+        ForLsp("ab" * 12, labelled=True).to_tlv(): f"ForLsp lsp={'ab' * 12} labelled",
+        pcep.OpaqueTlv(TlvType.PROBLEM, b"full"): "Problem words=full",
     }
     only_in_adverts = {TlvType.PREFIXES, TlvType.NEIGHBOURS}
     assert {tlv.type for tlv in spelled} == set(TlvType) - only_in_adverts
