@@ -25,7 +25,7 @@ def in_kernel(scene, router):
 
 def wait_for_agreement(scene):
     """Returns the names of the LSPs, which are all up."""
-    return wait_until(lambda: [_agreed(scene)], "agreement", timeout=90)[0]
+    return wait_until(lambda: [_agreed(scene)], "agreement", timeout=60)[0]
 
 
 def _agreed(scene):
@@ -38,7 +38,7 @@ def _agreed(scene):
     for pce in PCES:
         _check_ledger(scene.api(pce, "ledger"), every[pce])
         _check_store(scene.host(pce).folder / STATE, lsps[pce], transit[pce])
-        _check_kernels(scene, pce, {each["label"] for each in every[pce]})
+        _check_kernels(scene, pce, every[pce])
     return sorted(lsp["name"] for pce in PCES for lsp in lsps[pce])
 
 
@@ -66,8 +66,24 @@ def _check_store(folder, lsps, transit):
     assert len(ids) == len(lasting) + len(transit)
 
 
-def _check_kernels(scene, pce, labels_in_use):
+def _check_all_in_use(entries, segments):
+    """Each label is one that a packet meets on the path of a segment."""
+    unmet = {
+        (router, each["in"]): each["out"]
+        for router, entry in entries.items()
+        for each in entry["instructions"]
+        if each["in"]
+    }
+    for segment in segments:
+        label = segment["label"]
+        for router in segment["from"], *(target for _, target in segment["path"]["links"]):
+            label = unmet.pop((router, label), label)
+    assert unmet == {}
+
+
+def _check_kernels(scene, pce, segments):
     entries = {entry["router"]: entry for entry in scene.api(pce, "labels")}
+    _check_all_in_use(entries, segments)
     for name, router in scene.plan.routers.items():
         if router.pce == pce:
             assert entries.get(router.node.id, {}).get("agent"), f"no agent on {name}"
@@ -78,5 +94,4 @@ def _check_kernels(scene, pce, labels_in_use):
                 )
                 for each in entries[router.node.id]["instructions"]
             }
-            assert {match for match in wanted if isinstance(match, int)} <= labels_in_use
             assert in_kernel(scene, name) == wanted, name

@@ -34,8 +34,14 @@ class Scene:
     def address(self, end_host):
         return str(self.plan.end_hosts[end_host].ports[0].address.ip)
 
-    def lsp(self, pce, *arguments, **options):
-        done = self.lab.command("exec", pce, "pced", "lsp", *arguments, "--json", **options)
+    def attempt_lsp(self, pce, *arguments):
+        host = self.host(pce)
+        options = "--json", "--config", host.folder / PCED_CONFIG
+        return host.attempt("pced", "lsp", *map(str, arguments), *options)
+
+    def lsp(self, pce, *arguments):
+        done = self.attempt_lsp(pce, *arguments)
+        assert done.returncode == 0, done.stdout + done.stderr
         return json.loads(done.stdout or "null")
 
     def add(self, name, source, destination, *options):

@@ -1,6 +1,5 @@
 """kill -9 of a PCE or an agent costs a standing LSP no packet, and leaves nothing astray."""
 
-import json
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -39,16 +38,17 @@ def test_halfway_through_a_set_up(scene):
             name, before = f"cut-short-by-{victim}", in_kernel(scene, "b2")
             # From the egress backwards, the set-up gets as far as b2, and waits for b1.
             scene.signal("b1", "STOP")
-            command = "pced", "lsp", "add", name, "a2", "c2", "--bandwidth", "3G", "--json"
-            config = "--config", scene.host(WEST).folder / "pced.yaml"
-            adding = thread.submit(scene.host(WEST).attempt, *command, *config)
+            command = "add", name, "a2", "c2", "--bandwidth", "3G"
+            adding = thread.submit(scene.attempt_lsp, WEST, *command)
             wait_until(lambda old=before: in_kernel(scene, "b2") != old, "label on b2")
             scene.kill(victim)
             scene.signal("b1", "CONT")
             scene.restart(victim)
             done = adding.result()
             scene.wait_until_complete()
-            if done.returncode == 0:
-                assert wait_for_agreement(scene) == ["back", json.loads(done.stdout)["name"], "out"]
+            names = wait_for_agreement(scene)
+            if victim != WEST:  # or else there was no answer, and the LSP may stand or not
+                assert (name in names) == (done.returncode == 0), done.stderr
+            if name in names:
                 scene.lsp(WEST, "delete", name)
             assert wait_for_agreement(scene) == ["back", "out"]
