@@ -3,6 +3,7 @@
 import asyncio
 import logging
 from collections.abc import Callable, Collection, Coroutine
+from dataclasses import replace
 from typing import Any
 
 from pced.interdomain.context import Context
@@ -14,7 +15,7 @@ from pced.lsp.ledger import Ledger
 from pced.lsp.model import Lsp, Segment
 from pced.lsp.ports import Neighbour, Router
 from pced.lsp.store import Store
-from pced.paths.request import Purpose
+from pced.paths.request import PathRequest, Purpose
 from pced.ted.model import Domain
 from pced.ted.snapshot import Ted
 
@@ -64,6 +65,12 @@ class Plant:
         if (router := self.ted.owner(self.known_as.get(address, address))) in self.ted.local:
             self.known_as[address] = router
         return self.known_as.get(address)
+
+    def from_router(self, address: str, request: PathRequest) -> PathRequest:
+        """FRR names its session's address as the source, which only `pccs` may tie to a router."""
+        if request.source != address or self.ted.owner(address) is not None:
+            return request
+        return replace(request, source=self.router_at(address) or address)
 
     def neighbour_in(self, domain: Domain, prefer: Collection[str]) -> Neighbour | None:
         there = (each for each in self.neighbours.values() if each.domain.overlaps(domain))

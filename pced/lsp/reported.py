@@ -131,6 +131,7 @@ class Reported:
     def _take_terms(self, lsp: Lsp, report: Report) -> None:
         if (request := report.request) is None:
             return
+        request = self._plant.from_router(lsp.router or "", request)
         is_new = lsp.request is None
         changed = (request, report.disjoint) != (lsp.request, lsp.disjoint)
         lsp.request, lsp.disjoint = request, report.disjoint

@@ -177,6 +177,8 @@ def _read(wire: pcep.Request, batch: Batch, client: Client, service: Service) ->
         raise Refusal(pcep.ErrorCode.UNSUPPORTED_PARAMETER, "a synchronised tree or key")
     context = service.context()
     request = read_request(wire, context.domain.asn)
+    if client.domain is None:
+        request = service.lsps.plant.from_router(client.address, request)
     for group in batch.groups:
         if wire.rp.request_id in group.svec.request_ids:
             request = _in_group(request, group, context.domain.asn)
