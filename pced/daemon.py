@@ -12,15 +12,19 @@ from typing import TYPE_CHECKING, Any, Self
 
 from aiohttp import web
 
+from pced import logs
 from pced.config import Address, Config, load_config
 from pced.files.errors import InputError
 from pced.lsp.database_file import StoreError
 from pced.lsp.service import Lsps
 from pced.lsp.store import Store
+from pced.ops import systemd
 from pced.ops.api import api_routes
+from pced.ops.guard import guard
 from pced.ops.metrics import Metrics
 from pced.ops.probes import probe_routes
 from pced.speaker import status
+from pced.speaker.security import Security
 from pced.speaker.speaker import Speaker
 from pced.ted.freshness import Freshness
 from pced.ted.model import Topology
@@ -48,11 +52,12 @@ class Daemon:
         ted = files if isinstance(files, Ted) else Ted(Topology(), config.domain)
         self.metrics = Metrics()
         self.workers = Workers(config.search.budget, self.metrics.exhausted.inc)
+        security = Security(config)
         try:
             self._store = Store(config.store_path)
         except StoreError as error:
             raise StartError(error) from None
-        self.speaker = Speaker(config, ted, self.workers, self.metrics, self._store)
+        self.speaker = Speaker(config, security, ted, self.workers, self.metrics, self._store)
         self.freshness = Freshness.STATIC
         self._live: LiveTed | None = None
         self._is_serving = False
@@ -117,20 +122,25 @@ class Daemon:
     async def reload(self, path: Path) -> bool:
         """Take up the files as they are now. If anything is wrong with them, nothing changes."""
         try:
-            config, files = await asyncio.to_thread(load, path)
+            config = await asyncio.to_thread(load_config, path)
+            files, security = await asyncio.to_thread(
+                lambda: (load_files(config), Security(config))
+            )
             before, after = _fixed_at_start(self.config), _fixed_at_start(config)
             if changed := [key for key in before if before[key] != after[key]]:
                 raise InputError(path, f"a change of {', '.join(changed)} needs a restart")
+            self.speaker.reconfigure(
+                config, files if isinstance(files, Ted) else self.ted, security
+            )
         except Exception as error:
             unforeseen = not isinstance(error, InputError)
             log.error("reload failed, so the old setup stays: %s", error, exc_info=unforeseen)
             self.metrics.reloads.labels("failed").inc()
             return False
         self.workers.steps = config.search.budget
-        self.speaker.reconfigure(config, files if isinstance(files, Ted) else self.ted)
         if self._live and isinstance(files, Overlay):
             self._live.configure(config.ospf, files)
-        _set_log_level(config)
+        _configure_log(config)
         log.info("reloaded: %s", _size(files))
         self.metrics.reloads.labels("ok").inc()
         return True
@@ -162,6 +172,9 @@ class Daemon:
             sites[self.config.metrics.listen]["metrics.listen"] = probe_routes(self.metrics, self)
         for address, routes in sites.items():
             application = web.Application(client_max_size=MAX_BODY)
+            if "api.listen" in routes:
+                probes = {route.path for route in routes.get("metrics.listen", ())}
+                application.middlewares.append(guard(lambda: self.config.api, but=probes))
             for some in routes.values():
                 application.add_routes(some)
             runner = web.AppRunner(application, access_log=None, shutdown_timeout=1)
@@ -171,18 +184,17 @@ class Daemon:
                 await web.TCPSite(runner, *address).start()
 
 
-def load(path: Path) -> tuple[Config, Ted | Overlay]:
-    config = load_config(path)
+def load_files(config: Config) -> Ted | Overlay:
     for warning in config.warnings():
         log.warning("%s", warning)
     if config.ospf:
-        return config, config.load_overlay()
+        return config.load_overlay()
     topology = config.load_topology()
     for note in topology.notes:
         log.info("%s", note)
     for warning in topology.warnings:
         log.warning("%s", warning)
-    return config, Ted(topology, config.domain)
+    return Ted(topology, config.domain)
 
 
 async def serve(path: Path) -> None:
@@ -190,16 +202,20 @@ async def serve(path: Path) -> None:
     signals: asyncio.Queue[int] = asyncio.Queue()
     for number in signal.SIGTERM, signal.SIGINT, signal.SIGHUP:
         asyncio.get_running_loop().add_signal_handler(number, signals.put_nowait, number)
-    config, files = load(path)
-    _set_log_level(config)
+    _configure_log(config := load_config(path))
+    files = load_files(config)
     async with Daemon(config, files) as daemon:
+        systemd.ready(serving := f"serving {config.domain}")
         while await signals.get() == signal.SIGHUP:
-            await daemon.reload(path)
+            systemd.reloading()
+            worked = await daemon.reload(path)
+            systemd.ready(serving if worked else f"{serving}; the last reload failed")
+        systemd.stopping()
     log.info("stopped")
 
 
-def _set_log_level(config: Config) -> None:
-    logging.getLogger("pced").setLevel(config.log.level.upper())
+def _configure_log(config: Config) -> None:
+    logs.configure(config.log.level, config.log.format, str(config.domain))
 
 
 def _fixed_at_start(config: Config) -> dict[str, object]:
@@ -208,7 +224,7 @@ def _fixed_at_start(config: Config) -> dict[str, object]:
         "pcep.listen": config.pcep.listen,
         "pcep.id": config.pcep.id,
         "metrics": config.metrics,
-        "api": config.api,
+        "api.listen": config.api and config.api.listen,
         "state_dir": config.state_dir,
         "ted from files to OSPF or back": bool(config.ospf),
     }

@@ -2,13 +2,14 @@
 
 import asyncio
 import logging
-import os
 import random
+from functools import partial
 
 from pced.agent.holdings import Holdings
 from pced.agent.session import PceSession
 from pced.agent.settings import Settings
 from pced.agent.table import Table, TableError
+from pced.speaker.sockets import dial, why
 
 FIRST_RETRY, LAST_RETRY = 0.1, 2.0
 CONNECT_TIMEOUT = 5.0
@@ -51,13 +52,10 @@ class Agent:
         settings = self._settings
         try:
             async with asyncio.timeout(CONNECT_TIMEOUT):
-                _, session = await asyncio.get_running_loop().create_connection(
-                    lambda: PceSession(self._holdings, settings.labels),
-                    *settings.pce,
-                    local_addr=(settings.source, 0) if settings.source else None,
-                )
+                make = partial(PceSession, self._holdings, settings.labels)
+                session = await dial(make, settings.pce, settings.source, settings.protection)
         except OSError as error:
-            return os.strerror(error.errno) if error.errno else "no answer"
+            return why(error, settings.protection)
         try:
             if await session.comes_up():
                 log.info("session up with %s", settings.pce)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from pced.cli import protection
 from pced.cli.common import Failure, parsed
 
 if TYPE_CHECKING:
@@ -36,12 +37,18 @@ def agent(
         bool, typer.Option("--dry-run", help="Print the routes, and leave the kernel alone.")
     ] = False,
     flush: Annotated[bool, typer.Option("--flush", help="Remove its routes, and end.")] = False,
+    certificate: protection.Certificate = None,
+    key: protection.Key = None,
+    ca: protection.Ca = None,
+    pce_name: protection.PceName = None,
+    md5_file: protection.Md5File = None,
+    log_format: Annotated[str, typer.Option(metavar="plain|json", help="How to log.")] = "plain",
     verbose: Annotated[bool, typer.Option("--verbose", help="Log every instruction.")] = False,
 ) -> None:
     """Take label instructions from a PCE, and program this Linux router with them."""
     import asyncio
-    import logging
 
+    from pced import logs
     from pced.agent.settings import TAKEN_PROTOCOLS, Settings
     from pced.agent.table import TableError
     from pced.files import units
@@ -65,9 +72,12 @@ def agent(
         protocol=protocol,
         interfaces=tuple(name.strip() for text in interface or () for name in text.split(",")),
         timeout=parsed("--timeout", units.parse_duration, timeout),
+        protection=protection.read_protection(certificate, key, ca, pce_name, md5_file),
     )
-    logging.basicConfig(format="%(asctime)s %(levelname)-7s %(message)s")
-    logging.getLogger("pced").setLevel(logging.DEBUG if verbose else logging.INFO)
+    if log_format not in ("plain", "json"):
+        raise typer.BadParameter("write plain or json", param_hint="--log-format")
+    logs.start_logging()
+    logs.configure("debug" if verbose else "info", "json" if log_format == "json" else "plain")
     try:
         asyncio.run(_flush(settings) if flush else _serve(settings, dry_run))
     except TableError as error:
