@@ -9,6 +9,7 @@ from pced.agent.holdings import Holdings
 from pced.agent.session import PceSession
 from pced.agent.settings import Settings
 from pced.agent.table import Table, TableError
+from pced.ops import systemd
 from pced.speaker.sockets import dial, why
 
 FIRST_RETRY, LAST_RETRY = 0.1, 2.0
@@ -30,6 +31,7 @@ class Agent:
         """Until it is cancelled, which leaves the routes: a restart then loses no packet."""
         await self._holdings.take_over()
         log.info("found %d routes of its own", len(self._holdings.held))
+        systemd.ready(f"connecting to {self._settings.pce}")
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(self._holdings.keep_in_line())
             tasks.create_task(self._keep_session())
@@ -42,6 +44,7 @@ class Agent:
             started = loop.time()
             if (problem := await self._converse()) != self._problem:
                 log.warning("no session with %s: %s; trying on", self._settings.pce, problem)
+                systemd.status(f"no session with {self._settings.pce}: {problem}")
             self._problem = problem
             lasted = loop.time() - started > CONNECT_TIMEOUT + LAST_RETRY
             delay = FIRST_RETRY if lasted else min(2 * delay, LAST_RETRY)
@@ -59,6 +62,7 @@ class Agent:
         try:
             if await session.comes_up():
                 log.info("session up with %s", settings.pce)
+                systemd.status(f"session up with {settings.pce}")
                 self._problem = None
                 self._away.clear()
                 self._back.set()

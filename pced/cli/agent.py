@@ -91,6 +91,7 @@ async def _serve(settings: "Settings", dry_run: bool) -> None:
 
     from pced.agent.agent import Agent
     from pced.agent.memory import PrintedTable
+    from pced.ops import systemd
 
     task = asyncio.current_task()
     assert task is not None
@@ -104,6 +105,7 @@ async def _serve(settings: "Settings", dry_run: bool) -> None:
 
             async with kernel_table(settings) as table:
                 await Agent(settings, table).run()
+    systemd.stopping()
 
 
 async def _flush(settings: "Settings") -> None:
