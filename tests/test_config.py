@@ -32,6 +32,7 @@ def test_defaults(load):
         "keepalive": 30,
         "dead": 120,
         "max_labels": 9,
+        "tls": None,
     }
     assert dict(config.interdomain) == {
         "strategy": "explore",
@@ -103,7 +104,7 @@ def test_what_may_be_shared_or_zero(load):
     [
         ("pcep: {keepalve: 1}", "pcep.keepalve: unknown key; did you mean 'keepalive'?"),
         ("log: {colour: 1}", "the keys here are level"),
-        ("log: debug", "log: expected 'key: value' pairs (level), not 'debug'"),
+        ("log: debug", "log: expected 'key: value' pairs (level, format), not 'debug'"),
         ("log: {level: warn}", "did you mean 'warning'?"),
         ("pcep: {keepalive: 1.5s}", "whole seconds from 1 to 255"),
         ("pcep: {dead: 30}", "pcep.dead: dead (30s) must be longer"),
@@ -113,7 +114,7 @@ def test_what_may_be_shared_or_zero(load):
         ("interdomain: {timeout: 0}", "longer than zero"),
         ("interdomain: {timeout: 1,5s}", "write a decimal point"),
         ("interdomain: {confidential: maybe}", "neither true nor false"),
-        ("api: {listen: 192.0.2.1}", "api.listen: the API has no authentication"),
+        ("api: {listen: 192.0.2.1}", "api.listen: beyond loopback the API needs a token"),
         ("metrics: {listen: '0.0.0.0:4189'}", "metrics.listen: pcep.listen takes"),
         ("peers: [{domain: 2}]", "peers[0].address: this key is required"),
         ("peers: [{domain: 2, adress: 127.0.0.2}]", "did you mean 'address'?"),

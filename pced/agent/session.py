@@ -51,8 +51,7 @@ class PceSession(Connection):
     async def comes_up(self) -> bool:
         while not isinstance(event := await self._events.get(), pcep.SessionUp):
             if isinstance(event, pcep.SessionClosed):
-                hint = f"; is {self.local_address} in its pcep.allow?"
-                self.problem = event.reason + ("" if self.session.received else hint)
+                self.problem = event.reason + self.hint()
                 return False
         if takes_labels(event.peer_open):
             return True

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from pced.files.units import Address
 from pced.lsp.instructions import DEFAULT_LABELS
+from pced.speaker.sockets import PLAIN, Protection
 
 DEFAULT_PROTOCOL = 210
 # The kernel's own, and those of the routing daemons in iproute2's rt_protos and in FRR.
@@ -18,3 +19,4 @@ class Settings:
     protocol: int = DEFAULT_PROTOCOL  # marks its routes in the kernel
     interfaces: tuple[str, ...] = ()  # patterns of those that are to take labelled packets
     timeout: float = 300.0  # how long routes outlive the session; 0 is for ever
+    protection: Protection = PLAIN

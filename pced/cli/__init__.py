@@ -15,11 +15,12 @@ from pced.cli.lab import lab
 from pced.cli.lsp import lsp
 from pced.cli.request import request
 from pced.cli.run import run
+from pced.cli.schema import schema
 from pced.cli.show import show
 from pced.files.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in demo, run, check, request, decode, agent:
+for command in demo, run, check, request, decode, agent, schema:
     app.command()(command)
 app.add_typer(show, name="show")
 app.add_typer(lsp, name="lsp")

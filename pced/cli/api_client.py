@@ -1,10 +1,14 @@
 """Calls a running daemon's JSON API."""
 
 import json
+import os
+from dataclasses import dataclass, field
 from http import HTTPStatus
 from http.client import HTTPConnection, HTTPException
 from pathlib import Path
+from string import punctuation
 from typing import Any
+from urllib.parse import quote
 
 import typer
 
@@ -17,44 +21,59 @@ _TIMEOUT = 30
 _CHANGE_TIMEOUT = 600
 
 
-def api_address(api: str | None, config: Path | None) -> Address:
+@dataclass(frozen=True)
+class Target:
+    address: Address
+    token: str | None = field(repr=False)
+
+    def __str__(self) -> str:
+        return str(self.address)
+
+
+def api_address(api: str | None, config: Path | None) -> Target:
+    token = os.environ.get("PCED_TOKEN", "").strip() or None
     if api is not None or config is None:
         text = (api or "127.0.0.1").removeprefix("http://").rstrip("/")
-        return parsed("--api", lambda text: parse_address(text, API_PORT), text)
-    from pced.config import load_config
+        return Target(parsed("--api", lambda text: parse_address(text, API_PORT), text), token)
+    from pced.config import EVERY_ADDRESS, LOOPBACK, load_config
 
     if (section := load_config(config).api) is None:
         raise InputError(config, f"the API is off; add 'api: {{listen: 127.0.0.1:{API_PORT}}}'")
-    return section.listen
+    host, port = section.listen
+    address = Address(LOOPBACK if host == EVERY_ADDRESS else host, port)
+    return Target(address, token or (section.secret.reveal() if section.secret else None))
 
 
-def get_text(address: Address, route: str) -> str:
-    return _exchange(address, "GET", route, None)
+def get_text(target: Target, route: str) -> str:
+    return _exchange(target, "GET", route, None)
 
 
-def get(address: Address, route: str) -> Any:
-    return call(address, "GET", route)
+def get(target: Target, route: str) -> Any:
+    return call(target, "GET", route)
 
 
-def call(address: Address, method: str, route: str, body: object = None) -> Any:
+def call(target: Target, method: str, route: str, body: object = None) -> Any:
     try:
-        return json.loads(_exchange(address, method, route, body))
+        return json.loads(_exchange(target, method, route, body))
     except ValueError:
-        raise Failure(
-            f"{address} does not answer in JSON; is it the daemon's api.listen?"
-        ) from None
+        raise Failure(f"{target} does not answer in JSON; is it the daemon's api.listen?") from None
 
 
-def _exchange(address: Address, method: str, route: str, body: object) -> str:
-    connection = HTTPConnection(*address, timeout=_TIMEOUT if method == "GET" else _CHANGE_TIMEOUT)
+def _exchange(target: Target, method: str, route: str, body: object) -> str:
+    connection = HTTPConnection(
+        *target.address, timeout=_TIMEOUT if method == "GET" else _CHANGE_TIMEOUT
+    )
+    headers = {"Content-Type": "application/json"}
+    if target.token is not None:
+        headers["Authorization"] = f"Bearer {quote(target.token, safe=punctuation)}"
     try:
         data = None if body is None else json.dumps(body)
-        connection.request(method, f"/api/v1/{route}", data, {"Content-Type": "application/json"})
+        connection.request(method, f"/api/v1/{route}", data, headers)
         response = connection.getresponse()
         text = response.read().decode(errors="replace")
     except (OSError, HTTPException) as error:
         reason = getattr(error, "strerror", None) or "no HTTP answer"
-        raise Failure(f"no API at {address}: {reason}; name it with --api or --config") from None
+        raise Failure(f"no API at {target}: {reason}; name it with --api or --config") from None
     finally:
         connection.close()
     if response.status < HTTPStatus.MULTIPLE_CHOICES:
@@ -62,7 +81,7 @@ def _exchange(address: Address, method: str, route: str, body: object) -> str:
     try:
         problem = "\n".join(map(printable, json.loads(text)["error"].splitlines()))
     except (ValueError, LookupError, TypeError, AttributeError):
-        problem = f"{address} answered {response.status}; is it the daemon's api.listen?"
+        problem = f"{target} answered {response.status}; is it the daemon's api.listen?"
     if response.status == HTTPStatus.BAD_REQUEST and method != "GET":
         raise typer.BadParameter(problem)
     raise Failure(problem)

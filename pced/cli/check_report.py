@@ -8,6 +8,7 @@ from pced.config import Config
 from pced.files.formats import Content, read_content
 from pced.files.packets import is_capture
 from pced.files.schema import keys_of
+from pced.speaker.security import Security
 from pced.ted.model import Topology
 from pced.ted.snapshot import Ted
 from pced.ted.sources import read_topology, topology_of
@@ -41,6 +42,7 @@ def _is_config(content: Content) -> bool:
 
 
 def _config_report(config: Config) -> Report:
+    Security(config)
     topology = config.load_topology()
     ted = Ted(topology, config.domain)
     border = sum(not {link.source, link.target} <= ted.local for link in ted.links)

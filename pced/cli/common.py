@@ -7,6 +7,8 @@ from typing import Annotated, TypeVar
 
 import typer
 
+from pced.logs import printable as printable
+
 T = TypeVar("T")
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
@@ -50,8 +52,3 @@ def print_table(heads: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     widths = [max(map(len, column)) for column in columns]
     for line in zip(*columns, strict=True):
         typer.echo("  ".join(map(str.ljust, line, widths)).rstrip())
-
-
-def printable(text: str) -> str:
-    """Names come from routers, and must not drive the terminal."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)

@@ -130,6 +130,7 @@ _TLVS: dict[int, Callable[[bytes], Form]] = {
     TlvType.ALIASES: _aliases,
     TlvType.STEERING: _steering,
     TlvType.FOR_LSP: lambda value: {"kind": "ForLsp", **asdict(ForLsp.from_bytes(value))},
+    TlvType.REQUEST_ID: lambda value: {"kind": "RequestId", "id": value.hex()},
     TlvType.PROBLEM: lambda value: {"kind": "Problem", "words": value.decode()},
 }
 _OBJECTS: dict[tuple[int, int], Callable[[bytes], Form]] = {

@@ -4,12 +4,13 @@ import os
 import signal
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 import typer
 
+from pced.cli import lab_options
 from pced.cli.common import AsJson, Failure, parsed, print_json, print_table, printable
+from pced.cli.lab_export import export
 from pced.files.units import parse_duration
 from pced.lab.errors import LabError
 
@@ -26,11 +27,6 @@ _STATES = {
     "busy": "being started or removed",
     "abandoned": "half built; `pced lab down` or the next `up` removes it",
 }
-
-
-class Authentication(StrEnum):
-    SIMPLE = "simple"
-    MD5 = "md5"
 
 
 def _check_name(name: str | None) -> str | None:
@@ -50,30 +46,17 @@ Which = Annotated[str | None, _name_option("Which lab, if there are several.")]
 
 @lab.command()
 def up(
-    network: Annotated[
-        str, typer.Argument(metavar="NETWORK", help="A topology file, or four-domains.")
-    ],
+    network: lab_options.NetworkName,
     name: Annotated[str, _name_option("A name, so that several labs can run.")] = DEFAULT_NAME,
-    authentication: Annotated[
-        Authentication | None, typer.Option(help="Authenticate OSPF, with the key pced-lab.")
-    ] = None,
-    listen_on_lan: Annotated[
-        bool, typer.Option("--listen-on-lan", help="Put a daemon on its area's first LAN, if any.")
-    ] = False,
-    ospf_only: Annotated[
-        bool, typer.Option("--ospf-only", help="Give the daemons only what FRR floods.")
-    ] = False,
-    confidential: Annotated[
-        bool, typer.Option(help="Whether hops leave a domain only as path keys.")
-    ] = True,
+    authentication: lab_options.Authenticate = None,
+    listen_on_lan: lab_options.ListenOnLan = False,
+    ospf_only: lab_options.OspfOnly = False,
+    confidential: lab_options.Confidential = True,
     mpls: Annotated[
         bool,
         typer.Option("--mpls", help="Forward labels, in a guest if this kernel cannot."),
     ] = False,
-    pathd: Annotated[
-        list[str] | None,
-        typer.Option(metavar="ROUTER", help="Run FRR's pathd there, as a PCC. May be repeated."),
-    ] = None,
+    pathd: lab_options.Pathd = None,
     timeout: Annotated[
         str | None,
         typer.Option(metavar="TIME", help="How long to wait: 120s, or 300s with --mpls."),
@@ -173,6 +156,9 @@ def down(name: Which = None) -> None:
             typer.echo(f"There is no lab{f' {name}' if name else ''}.", err=True)
             return
         _site(name).remove()
+
+
+lab.command()(export)
 
 
 def _end_as(status: int) -> NoReturn:

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from pced.cli import protection
 from pced.cli.common import AsJson, ConfigFile
 from pced.interdomain.settings import Granularity, Strategy
 
@@ -127,6 +128,11 @@ def request(
         str | None, typer.Option(metavar="ADDRESS", help="The address to connect from.")
     ] = None,
     timeout: Annotated[str, typer.Option(metavar="TIME", help="How long to wait.")] = "30s",
+    certificate: protection.Certificate = None,
+    key: protection.Key = None,
+    ca: protection.Ca = None,
+    pce_name: protection.PceName = None,
+    md5_file: protection.Md5File = None,
     as_json: AsJson = False,
 ) -> None:
     """Ask a PCE for a path over PCEP, and print its hops, domains and metrics."""

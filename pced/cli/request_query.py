@@ -1,19 +1,18 @@
 """From the options of `pced request` to the PCE's replies."""
 
 import asyncio
-import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial, reduce
 from ipaddress import IPv4Network
 from operator import or_
-from pathlib import Path
 from typing import Any, TypeVar
 
 import typer
 
 import pcep
 from pced.cli.common import Failure, parsed
+from pced.cli.protection import read_protection
 from pced.files import units
 from pced.interdomain.settings import Granularity, Strategy
 from pced.paths.metrics import Metric
@@ -22,12 +21,14 @@ from pced.paths.request import Affinity, Diversity, Exclusion, PathRequest, Scop
 from pced.speaker.asker import Unanswered
 from pced.speaker.pcc import Options, Reply, connect
 from pced.speaker.refusal import Refusal
+from pced.speaker.sockets import PLAIN, Insecure, Protection, why
 from pced.ted.model import Topology
 from pced.ted.notation import MAX_32_BITS, parse_domain
 from pced.ted.snapshot import Ted
 
 T = TypeVar("T")
 
+_PROTECTION = "certificate", "key", "ca", "pce_name", "md5_file"
 _whole = partial(units.parse_integer, lowest=0, highest=MAX_32_BITS)
 _BOUNDS: dict[str, tuple[Metric, Callable[[str], float]]] = {
     "max_te": (Metric.TE, _whole),
@@ -49,6 +50,7 @@ class Query:
     timeout: float = 30
     router_names: Mapping[str, str] = field(default_factory=dict)  # by any of their addresses
     options: Options | None = None
+    protection: Protection = PLAIN
 
     def ask(self) -> list[Reply]:
         try:
@@ -56,7 +58,9 @@ class Query:
         except TimeoutError:
             raise Failure(f"no answer from {self.pce} within {self.timeout:g} s") from None
         except OSError as error:
-            reason = os.strerror(error.errno) if error.errno else error
+            if isinstance(error, Insecure):
+                raise Failure(f"no secure session with {self.pce}: {error}") from None
+            reason = why(error)
             mend = "check --bind and --pce" if self.bind else "name it with --pce or --config"
             raise Failure(f"cannot reach a PCE at {self.pce}: {reason}; {mend}") from None
         except Unanswered as error:
@@ -67,7 +71,7 @@ class Query:
             raise Failure(f"{error}; {hint}its log says more") from None
 
     async def _ask(self) -> list[Reply]:
-        async with connect(*self.pce, source=self.bind) as pcc:
+        async with connect(*self.pce, source=self.bind, protection=self.protection) as pcc:
             if isinstance(self.subject, PathKey):
                 return [await pcc.expand(self.subject)]
             if self.diversity:
@@ -82,8 +86,15 @@ def read_query(options: Mapping[str, Any]) -> Query:
 
     pce = units.Address("127.0.0.1", units.PCEP_PORT)
     names: dict[str, str] = {}
+    protection = read_protection(*(options[key] for key in _PROTECTION))
+    bind = one("bind", units.parse_ipv4, None)
     if options["config"] is not None:
-        pce, names = _from_config(Path(options["config"]))
+        from pced.config import EVERY_ADDRESS, LOOPBACK, load_config
+
+        config = load_config(options["config"])
+        host, port = config.pcep.listen
+        pce = units.Address(LOOPBACK if host == EVERY_ADDRESS else host, port)
+        names = router_names(config.load_topology())
     if options["expand"] is not None and (options["source"] or options["disjoint"]):
         raise typer.BadParameter("it takes no end points and no --disjoint", param_hint="--expand")
     if options["disjoint"] and (options["paths"] > 1 or options["nonlinear"] or options["explain"]):
@@ -95,7 +106,7 @@ def read_query(options: Mapping[str, Any]) -> Query:
         one("pce", units.parse_address, pce),
         one("expand", _parse_key, None) or _read_request(options, names),
         reduce(or_, kinds, Diversity.NONE),
-        one("bind", units.parse_ipv4, None),
+        bind,
         parsed("--timeout", _parse_timeout, options["timeout"]),
         names,
         Options(
@@ -103,6 +114,7 @@ def read_query(options: Mapping[str, Any]) -> Query:
             granularity and Granularity(granularity),
             options["explain"],
         ),
+        protection,
     )
 
 
@@ -113,15 +125,6 @@ def router_names(topology: Topology) -> dict[str, str]:
         address: name for address, id in ted.addresses().items() if (name := ted.nodes[id].name)
     }
     return dict(sorted(named.items(), key=lambda item: item[0] in ted.nodes))
-
-
-def _from_config(path: Path) -> tuple[units.Address, dict[str, str]]:
-    from pced.config import EVERY_ADDRESS, LOOPBACK, load_config
-
-    config = load_config(path)
-    host, port = config.pcep.listen
-    address = units.Address(LOOPBACK if host == EVERY_ADDRESS else host, port)
-    return address, router_names(config.load_topology())
 
 
 def _read_request(options: Mapping[str, Any], names: Mapping[str, str]) -> PathRequest:

@@ -22,12 +22,11 @@ def run(
 
     import asyncio
     import gc
-    import logging
 
     from pced.daemon import StartError, serve
+    from pced.logs import start_logging
 
-    logging.basicConfig(format="%(asctime)s %(levelname)-7s %(message)s")
-    logging.getLogger("pced").setLevel(logging.INFO)
+    start_logging()
     # A snapshot is many objects and no cycles. By default each few would set off a search for
     # cycles through the whole LSDB, which stops the loop for a tenth of a second.
     gc.set_threshold(100_000)

@@ -42,10 +42,22 @@ def _command(route: str, render: Callable[[Any], None]) -> None:
 def _sessions(sessions: list[dict[str, Any]]) -> None:
     """PCEP sessions with routers and peers."""
     print_table(
-        ("address", "role", "domain", "state", "uptime", "timers", "msd", "received", "sent"),
+        (
+            "address",
+            "role",
+            "domain",
+            "state",
+            "security",
+            "uptime",
+            "timers",
+            "msd",
+            "received",
+            "sent",
+        ),
         (
             (
                 *(each[key] for key in ("address", "role", "domain", "state")),
+                " ".join(["tls"] * bool(each["certificate"]) + ["md5"] * each["md5"]),
                 None if each["uptime"] is None else f"{each['uptime']:.0f} s",
                 None if each["keepalive"] is None else f"{each['keepalive']}/{each['dead']}",
                 each["msd"],

@@ -12,6 +12,7 @@ from pced.files.errors import InputError
 
 MAX_DEPTH = 32
 MAX_FAULTS_SHOWN = 20
+SECRET_KEYS = frozenset(("key", "md5", "token"))
 TOO_DEEP = f"values are nested more than {MAX_DEPTH} deep, which is the limit"
 
 # The keys and list positions that lead to a value.

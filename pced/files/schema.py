@@ -16,7 +16,7 @@ from pydantic import (
 from pydantic_core import ErrorDetails
 
 from pced.files import units
-from pced.files.document import Document, Fault, Place, closest
+from pced.files.document import SECRET_KEYS, Document, Fault, Place, closest
 from pced.files.units import shown
 
 T = TypeVar("T")
@@ -134,12 +134,20 @@ def _keys_at(section: type[Section], place: Place) -> list[str]:
     return list(keys_of(section))
 
 
+def _has_secret(section: type[Section], place: Place) -> bool:
+    return not SECRET_KEYS.isdisjoint(_keys_at(section, place))
+
+
 def _faults(section: type[Section], details: list[ErrorDetails]) -> Iterator[Fault]:
     guess = cache(closest)
     mistyped: set[Place] = set()
     for detail in sorted(details, key=lambda detail: detail["type"] == "missing"):
         place, value = detail["loc"], detail["input"]
         match detail["type"]:
+            # What a comma or a missing space has split off may be part of a secret.
+            case "extra_forbidden" if value is None and _has_secret(section, place[:-1]):
+                mend = "put a space after each ':', and a secret in quotes"
+                yield Fault(place[:-1], f"one key here has no value; {mend}")
             case "extra_forbidden":
                 key, known = str(place[-1]), tuple(_keys_at(section, place[:-1]))
                 if meant := guess(key, known):
@@ -153,7 +161,8 @@ def _faults(section: type[Section], details: list[ErrorDetails]) -> Iterator[Fau
                 pass  # follows from another fault
             case "model_type":
                 keys = ", ".join(_keys_at(section, place))
-                yield Fault(place, f"expected 'key: value' pairs ({keys}), not {shown(value)}")
+                found = "" if _has_secret(section, place) else f", not {shown(value)}"
+                yield Fault(place, f"expected 'key: value' pairs ({keys}){found}")
             case "value_error" if isinstance(cause := detail["ctx"]["error"], Conflicts):
                 yield from (Fault(place + inner, problem) for inner, problem in cause.faults)
             case _:

@@ -13,7 +13,15 @@ from typing import Any, NoReturn
 
 import yaml
 
-from pced.files.document import MAX_DEPTH, TOO_DEEP, Document, Place, is_deeper, normal_key
+from pced.files.document import (
+    MAX_DEPTH,
+    SECRET_KEYS,
+    TOO_DEEP,
+    Document,
+    Place,
+    is_deeper,
+    normal_key,
+)
 from pced.files.errors import InputError
 from pced.files.text import NOT_UNICODE, UNREADABLE, line_at, read_text
 from pced.files.units import shown
@@ -112,7 +120,7 @@ class _TreeBuilder:
             if key in mapping:
                 self._refuse(event, f"the key {shown(key)} is given twice; keep one")
             first = self._next()
-            if key == "key" and self._is_taken_for_markup(first):
+            if key in SECRET_KEYS and self._is_taken_for_markup(first):
                 # The usual errors would quote it, and it is a secret.
                 self._refuse(event, "a key that starts with '!' or '*' needs quotes")
             value = self._value(first, depth)

@@ -1,11 +1,10 @@
-"""The `lsp` and `pccs` sections of the daemon's config."""
+"""The `lsp` section of the daemon's config."""
 
-from functools import partial
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Literal
 
 from pydantic import Field, PlainValidator
 
-from pced.files.schema import Duration, Ipv4, Section, parse_choice
+from pced.files.schema import Duration, Section
 from pced.lsp.instructions import DEFAULT_LABELS
 from pced.ted.notation import parse_label_range
 
@@ -26,11 +25,3 @@ class LspConfig(Section):
     state_timeout: Duration = Field(
         default=300.0, description="How long a router's own LSPs outlive its session."
     )
-
-
-class PccConfig(Section):
-    address: Ipv4 = Field(description="The address that a router or agent connects from.")
-    router: Ipv4 | None = Field(default=None, description="Its router, if the TED cannot tell.")
-    profile: Annotated[
-        Profile, PlainValidator(partial(parse_choice, choices=get_args(Profile)))
-    ] = Field(default="auto", description="Its make, which decides the form of colour and binding.")

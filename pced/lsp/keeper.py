@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from pced import logs
 from pced.lsp import moving, segments
 from pced.lsp.adopting import adopt
 from pced.lsp.apart import fellows, is_apart
@@ -72,6 +73,10 @@ class Keeper:
 
     async def look(self, lsp: Lsp) -> SetupError | None:
         """In its turn. Returns what keeps it from being as it should."""
+        with logs.about(lsp.id):
+            return await self._look(lsp)
+
+    async def _look(self, lsp: Lsp) -> SetupError | None:
         schedule, failure = self._schedule(lsp), None
         try:
             if self._plant.lsps.get(lsp.name) is lsp:

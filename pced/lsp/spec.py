@@ -69,32 +69,44 @@ class DisjointSpec(Section):
 class LspSpec(Section):
     """Routers may be given by name until `resolved` has been called."""
 
-    name: _Name
-    source: Text = Field(alias="from")
-    destination: Text = Field(alias="to")
-    setup: Annotated[Setup, _one_of(Setup, tuple(Setup))] = Setup.AUTO
-    prefixes: Many[Prefix] = ()
-    color: Annotated[int, integer(1, MAX_32_BITS)] | None = None
-    binding_sid: Annotated[int, integer(FIRST_UNRESERVED_LABEL, MAX_LABEL)] | None = None
-    bandwidth: Bandwidth = 0
-    priority: Annotated[int, integer(0, LOWEST_PRIORITY)] = LOWEST_PRIORITY
-    objective: Annotated[Metric, _one_of(Metric, _OBJECTIVES)] = Metric.TE
-    max_te: _Whole | None = None
-    max_igp: _Whole | None = None
-    max_hops: _Whole | None = None
-    max_delay: Delay | None = None
-    max_jitter: Delay | None = None
-    max_loss: Loss | None = None
-    exclude_any: _Whole = 0
-    include_any: _Whole = 0
-    include_all: _Whole = 0
-    via: Many[Text] = ()
-    domains: Many[_Domain] = ()
-    exclude: Many[Text] = ()
-    exclude_link: Many[Prefix] = ()
-    exclude_srlg: Many[_Whole] = ()
-    exclude_domain: Many[_Domain] = ()
-    disjoint: DisjointSpec | None = None
+    name: _Name = Field(description="Up to 63 letters, digits and . _ : -")
+    source: Text = Field(alias="from", description="An address, or the name of a router.")
+    destination: Text = Field(alias="to", description="An address, or the name of a router.")
+    setup: Annotated[Setup, _one_of(Setup, tuple(Setup))] = Field(
+        default=Setup.AUTO, description="How it is set up."
+    )
+    prefixes: Many[Prefix] = Field(default=(), description="What the agent steers into it.")
+    color: Annotated[int, integer(1, MAX_32_BITS)] | None = Field(
+        default=None, description="Of an SR policy."
+    )
+    binding_sid: Annotated[int, integer(FIRST_UNRESERVED_LABEL, MAX_LABEL)] | None = Field(
+        default=None, description="Of a router's policy."
+    )
+    bandwidth: Bandwidth = Field(default=0, description="What each link must have free, like 1G.")
+    priority: Annotated[int, integer(0, LOWEST_PRIORITY)] = Field(
+        default=LOWEST_PRIORITY, description="For setup and holding, from 0 to 7."
+    )
+    objective: Annotated[Metric, _one_of(Metric, _OBJECTIVES)] = Field(
+        default=Metric.TE, description="What to minimise."
+    )
+    max_te: _Whole | None = Field(default=None, description="A bound on the TE metric.")
+    max_igp: _Whole | None = Field(default=None, description="A bound on the IGP metric.")
+    max_hops: _Whole | None = Field(default=None, description="A bound on the number of links.")
+    max_delay: Delay | None = Field(default=None, description="A bound, like 20ms.")
+    max_jitter: Delay | None = Field(default=None, description="A bound, like 500us.")
+    max_loss: Loss | None = Field(default=None, description="A bound, like 0.1%.")
+    exclude_any: _Whole = Field(default=0, description="Admin groups that bar a link.")
+    include_any: _Whole = Field(default=0, description="Admin groups of which a link needs one.")
+    include_all: _Whole = Field(default=0, description="Admin groups that a link needs all of.")
+    via: Many[Text] = Field(default=(), description="Routers or links to pass, in order.")
+    domains: Many[_Domain] = Field(default=(), description="Forces the domain sequence.")
+    exclude: Many[Text] = Field(default=(), description="Routers to keep off.")
+    exclude_link: Many[Prefix] = Field(default=(), description="Links to keep off.")
+    exclude_srlg: Many[_Whole] = Field(default=(), description="SRLGs to keep off.")
+    exclude_domain: Many[_Domain] = Field(default=(), description="Domains to keep off.")
+    disjoint: DisjointSpec | None = Field(
+        default=None, description="The group that it keeps apart from."
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

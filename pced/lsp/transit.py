@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
+from pced import logs
 from pced.interdomain import disclosure
 from pced.interdomain.keys import KeysExhausted
 from pced.lsp import segments
@@ -59,6 +60,7 @@ class Transit:
                     plant.store.drop_segment(segment)
                     await segments.release(plant, segment)
                     raise
+                log.info("set up a segment for %s to %s", peer.domain, order.request.destination)
                 self.keep(segment)
                 self.tell(segment)
         except SetupError as error:
@@ -80,7 +82,9 @@ class Transit:
                 self._turns.pop(id, None)
                 self._told.pop(id, None)
                 self._plant.store.drop_segment(segment)
-                await segments.release(self._plant, segment)
+                with logs.about(segment.lsp):
+                    await segments.release(self._plant, segment)
+                    log.info("released a segment to %s", segment.request.destination)
 
     def release_all_but(self, peers: Collection[str]) -> None:
         for segment in self.segments.values():
@@ -93,7 +97,8 @@ class Transit:
             return
         if segments.check(self._plant, segment) and segment.label and not segment.fixed:
             if not self._turns[segment.id].locked():
-                self._plant.spawn(self._repair(segment))
+                with logs.about(segment.lsp):
+                    self._plant.spawn(self._repair(segment))
         else:
             self.tell(segment)
 

@@ -2,17 +2,16 @@
 
 import asyncio
 import json
-from collections.abc import Awaitable, Callable
+from collections.abc import Callable
 from dataclasses import fields
-from functools import partial
-from ipaddress import ip_address
+from functools import cache, partial
 from typing import Any
 
 from aiohttp import web
-from aiohttp.typedefs import Handler
 
 from pced.lsp import status
 from pced.ops.lsp_api import lsp_routes
+from pced.ops.openapi import description
 from pced.ops.state import State
 from pced.ted.freshness import Freshness
 from pced.ted.model import Domain, Link, Node
@@ -24,27 +23,17 @@ PREFIX = "/api/v1"
 def api_routes(state: State) -> list[web.RouteDef]:
     def listing(name: str, read: Callable[[], object]) -> web.RouteDef:
         async def handle(request: web.Request) -> web.Response:
-            _check_host(request)
             return web.json_response(read())
 
         return web.get(f"{PREFIX}/{name}", handle)
 
     async def ted(request: web.Request) -> web.Response:
-        _check_host(request)
         return web.json_response(
             text=await asyncio.to_thread(_ted_json, state.ted, state.freshness)
         )
 
-    def guarded(handle: Callable[[web.Request], Awaitable[web.Response]]) -> Handler:
-        async def check_first(request: web.Request) -> web.Response:
-            _check_host(request)
-            _check_origin(request)
-            return await handle(request)
-
-        return check_first
-
     return [
-        *(web.route(verb, f"{PREFIX}/{at}", guarded(h)) for verb, at, h in lsp_routes(state.lsps)),
+        *(web.route(verb, f"{PREFIX}/{at}", h) for verb, at, h in lsp_routes(state.lsps)),
         listing("segments", partial(status.segments, state.lsps)),
         listing("ledger", partial(status.ledger, state.lsps)),
         listing("labels", partial(status.labels, state.lsps)),
@@ -52,24 +41,9 @@ def api_routes(state: State) -> list[web.RouteDef]:
         listing("peers", state.peers),
         listing("domains", state.domains),
         listing("ospf", state.ospf),
+        listing("openapi.json", cache(description)),
         web.get(f"{PREFIX}/ted", ted),
     ]
-
-
-def _check_host(request: web.Request) -> None:
-    """A web page could otherwise read the topology through a name that it points at loopback."""
-    try:
-        if request.url.host == "localhost" or ip_address(request.url.host or "").is_loopback:
-            return
-    except ValueError:
-        pass
-    raise web.HTTPForbidden(text="ask for this by a loopback address\n")
-
-
-def _check_origin(request: web.Request) -> None:
-    """A browser lets any page send a form here, but names the page when it does."""
-    if request.headers.get("Origin", own := f"http://{request.host}") != own:
-        raise web.HTTPForbidden(text="this request comes from another site\n")
 
 
 def _ted_json(ted: Ted, freshness: Freshness) -> str:

@@ -12,17 +12,20 @@ from pced.ted.freshness import Freshness
 from pced.ted.model import Domain
 
 _RESULTS = ("path", "not_optimal", "no_path", "error", "cancelled")
+_PEER_RESULTS = ("tree", "no_path", "error", "unavailable")
+_REFUSALS = ("not_allowed", "tls", "second_session")
 _SECONDS = (0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10)
 
 
 class Metrics:
     def __init__(self) -> None:
+        self.ready = _gauge("ready", "Whether it has a TED and accepts sessions, as `/readyz`.")
         self.sessions = _gauge("sessions", "PCEP sessions that are up, with routers and peers.")
         self.messages = _counter(
             "messages", "PCEP messages, `sent` or `received`.", "direction", "type"
         )
         self.refused = _counter(
-            "connections_refused", "Connections `not_allowed`, or a `second_session`.", "reason"
+            "connections_refused", "By reason: `not_allowed`, `tls`, `second_session`.", "reason"
         )
         self.requests = _counter(
             "requests", f"Requests of routers and peers: `{'`, `'.join(_RESULTS)}`.", "result"
@@ -63,6 +66,9 @@ class Metrics:
         self.labels = _gauge("labels", "Labels in use.")
         self.booked = _gauge("booked_bits_per_second", "The sum of the bookings on all links.")
         self.reloads = _counter("reloads", "Reloads on SIGHUP: `ok` or `failed`.", "result")
+        # A counter that first appears at 1 shows no increase, so each begins at 0.
+        for reason in _REFUSALS:
+            self.refused.labels(reason)
         for result in _RESULTS:
             self.requests.labels(result)
         for result in "ok", "failed":
@@ -77,10 +83,13 @@ class Metrics:
 
     def read(self, state: State) -> None:
         """Bring the gauges up to date, before a scrape."""
+        self.ready.set(state.is_ready)
         self.sessions.set(sum(session["state"] == "up" for session in state.sessions()))
         self.peer_up.clear()
         for peer in state.peers():
             self.peer_up.labels(peer["domain"], peer["address"]).set(peer["state"] == "up")
+            for result in _PEER_RESULTS:
+                self.peer_requests.labels(peer["domain"], result)
         self.domains.set(len({entry["domain"] for entry in state.domains()}))
         self.explorations.set(state.open_explorations)
         self.path_keys.set(state.live_keys)

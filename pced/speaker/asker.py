@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import pcep
+from pced import logs
 from pced.speaker.connection import Connection
+from pced.speaker.extensions import request_id_tlv
 from pced.speaker.refusal import Refusal
 
 MAX_FRAGMENTS = 512  # 32 MiB
@@ -28,6 +30,7 @@ class _Pending:
 class Asker:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
+        self.traces = False  # whether the other end takes the ID for the logs
         self._last_id = 0
         self._pending: dict[int, _Pending] = {}
         # An answer may cross its cancellation, and must not count as one to an unknown request.
@@ -43,7 +46,11 @@ class Asker:
         """Raises Refusal or Unanswered. Cancelling the call `cancels` the requests at the PCE."""
         if not self._connection.is_up:
             raise Unanswered("the session is down")
-        numbered = [replace(r, rp=replace(r.rp, request_id=self._next_id())) for r in requests]
+        tag = (request_id_tlv(known),) if self.traces and (known := logs.request_id.get()) else ()
+        numbered = [
+            replace(r, rp=replace(r.rp, request_id=self._next_id(), tlvs=r.rp.tlvs + tag))
+            for r in requests
+        ]
         ids = tuple(request.rp.request_id for request in numbered)
         groups = (pcep.SvecGroup(replace(svec, request_ids=ids)),) if svec else ()
         self._connection.send(pcep.PCReq(tuple(numbered), groups))

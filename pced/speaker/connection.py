@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import cast
 
 import pcep
+from pced.speaker.tls import Certificate, Expected
 
 READ_SIZE = 16 * 1024  # what one session may bring in before the others get a turn
 MAX_UNSENT = 32 * 1024 * 1024
@@ -20,6 +21,10 @@ class Connection(asyncio.BufferedProtocol):
     def __init__(self) -> None:
         self.address = self.local_address = ""
         self.port = 0
+        self.md5: str | None = None
+        self.expected = Expected()
+        self.certificate: Certificate | None = None  # with TLS
+        self.imposture: str | None = None  # why that is not the expected one
         self.bytes_received = 0
         self.session = pcep.Session()
         self.closed = asyncio.Event()  # the socket is gone
@@ -33,6 +38,13 @@ class Connection(asyncio.BufferedProtocol):
     @property
     def is_up(self) -> bool:
         return self.session.state is pcep.State.UP
+
+    def hint(self) -> str:
+        """For a session that the other end has dropped before it said anything."""
+        proof = ", and in the certificate" * (self.certificate is not None)
+        return (
+            "" if self.session.received else f"; is {self.local_address} in its pcep.allow{proof}?"
+        )
 
     def on_connected(self) -> None:
         raise NotImplementedError
@@ -66,7 +78,14 @@ class Connection(asyncio.BufferedProtocol):
             return
         self.address, self.port = remote[:2]
         self.local_address = transport.get_extra_info("sockname")[0]
-        self.on_connected()
+        if (tls := transport.get_extra_info("ssl_object")) is not None:
+            self.certificate = Certificate(tls)
+            self.imposture = self.certificate.fault(self.address, self.expected)
+        if self.imposture is None:
+            self.on_connected()
+        else:
+            self.session.close()
+            self.abort()
 
     def get_buffer(self, sizehint: int) -> memoryview:
         return self._buffer
@@ -111,7 +130,8 @@ class Connection(asyncio.BufferedProtocol):
         if not self._transport.is_closing():
             self._set_timer(self._loop.time() + LINGER, self.abort)
             try:
-                self._transport.write_eof()
+                can_half_close = self._transport.can_write_eof()  # TLS cannot
+                self._transport.write_eof() if can_half_close else self._transport.close()
             except OSError:
                 self.abort()
 

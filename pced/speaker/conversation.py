@@ -34,6 +34,8 @@ class Host(Service, Protocol):
 
     def connected(self, conversation: "Conversation") -> None: ...
 
+    def about_to_open(self, conversation: "Conversation") -> None: ...
+
     def came_up(self, conversation: "Conversation") -> None: ...
 
     def ended(self, conversation: "Conversation", event: pcep.SessionClosed) -> None: ...
@@ -45,6 +47,7 @@ class Conversation(Connection):
         self.dialled = dialled
         self.peer: PeerConfig | None = None
         self.offer = Offer()
+        self.connected_at = self._loop.time()
         self.up_since: float | None = None
         self.asker = Asker(self)
         self.responder: Responder | None = None
@@ -61,6 +64,11 @@ class Conversation(Connection):
 
     def on_connected(self) -> None:
         self._host.connected(self)
+
+    def buffer_updated(self, nbytes: int) -> None:
+        if self.session.state is pcep.State.OPEN_WAIT:
+            self._host.about_to_open(self)
+        super().buffer_updated(nbytes)
 
     def on_event(self, event: pcep.Event) -> None:
         match event:
@@ -95,6 +103,7 @@ class Conversation(Connection):
             self.close()
         elif self.is_up:
             self.up_since = self._loop.time()
+            self.asker.traces = Feature.REQUEST_ID in self.offer.features
             domain = self.peer.domain if self.peer else None
             self.stateful = self._stateful_side(opened)
             router = self.stateful if isinstance(self.stateful, RouterSession) else None

@@ -10,6 +10,7 @@ from dataclasses import replace
 from functools import partial
 
 import pcep
+from pced import logs
 from pced.interdomain.explore.messages import Findings, Lost, Notice, NoticeKind, Tree
 from pced.interdomain.explore.registry import not_ready
 from pced.interdomain.explore.state import least_patience
@@ -18,6 +19,7 @@ from pced.speaker import findings as wire_findings
 from pced.speaker.answers import Service
 from pced.speaker.asker import Asker, Unanswered
 from pced.speaker.connection import Connection
+from pced.speaker.extensions import request_id_in
 from pced.speaker.observer import Observer
 from pced.speaker.refusal import Refusal
 from pced.speaker.replies import check_arrival
@@ -80,6 +82,10 @@ class Explorer:
             self._connection.send(wire_findings.notice_message(notice))
 
     def on_tree(self, wire: pcep.Request) -> None:
+        with logs.about(request_id_in(wire.rp)):
+            self._take_tree(wire)
+
+    def _take_tree(self, wire: pcep.Request) -> None:
         context = self._service.context()
         try:
             tree = read_tree(wire, context.domain.asn)
@@ -115,6 +121,8 @@ class Explorer:
     def _reply(self, wire: pcep.Request, tree: Tree, answer: asyncio.Future[Findings]) -> None:
         if self._open.get(wire.rp.request_id) is answer:
             del self._open[wire.rp.request_id]
+            ways, to = len(answer.result().ways), tree.request.destination
+            log.debug("a tree from %s: %d way(s) to %s", self._connection, ways, to)
             response = wire_findings.write_findings(wire, tree, answer.result())
             for message in pcep.fragment_response(response):
                 self._connection.send(message)

@@ -3,6 +3,7 @@
 docs/extensions.md specifies them byte by byte. Readers raise ValueError on damaged ones.
 """
 
+import random
 import struct
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -56,6 +57,7 @@ class TlvType(IntEnum):
     STEERING = 65529
     FOR_LSP = 65530
     PROBLEM = 65531
+    REQUEST_ID = 65532
 
 
 class Feature(IntFlag):
@@ -64,9 +66,11 @@ class Feature(IntFlag):
     EXPLORATION = 4
     STITCHING = 8
     STEERING = 16
+    REQUEST_ID = 32
 
 
 _SILENT = 2
+_ID_BYTES = 12
 _FLAGS = struct.Struct("!I")
 _CAUSES = struct.Struct("!Q")
 _HOP_NOTE = struct.Struct("!HH4s")
@@ -178,6 +182,16 @@ def offer_in(opened: pcep.OpenObject) -> Offer:
         return next(map(Offer.from_bytes, values(opened.tlvs, TlvType.OFFER)), Offer())
     except ValueError:
         return Offer()
+
+
+def request_id_tlv(id: str) -> pcep.Tlv:
+    return pcep.OpaqueTlv(TlvType.REQUEST_ID, bytes.fromhex(id))
+
+
+def request_id_in(rp: pcep.Rp) -> str:
+    """The one that a peer has passed on, or else a new one."""
+    given = (value for value in values(rp.tlvs, TlvType.REQUEST_ID) if len(value) == _ID_BYTES)
+    return (next(given, None) or random.randbytes(_ID_BYTES)).hex()
 
 
 def domains_tlv(domains: Iterable[Domain]) -> pcep.Tlv:

@@ -6,7 +6,7 @@ from pced.ted.model import Domain
 
 Result = Literal["path", "not_optimal", "no_path", "error", "cancelled"]
 PeerResult = Literal["tree", "no_path", "error", "unavailable"]
-Turnaway = Literal["not_allowed", "second_session"]
+Turnaway = Literal["not_allowed", "tls", "second_session"]
 
 
 class Observer(Protocol):

@@ -18,6 +18,8 @@ from pced.speaker.extensions import Options as Options
 from pced.speaker.findings import steps_in
 from pced.speaker.replies import read_response
 from pced.speaker.requests import SETUP_TYPES, write_request
+from pced.speaker.sockets import PLAIN, dial
+from pced.speaker.sockets import Protection as Protection
 
 _RETRY = 0.1
 
@@ -94,13 +96,11 @@ class Pcc(Connection):
 
 @asynccontextmanager
 async def connect(
-    host: str, port: int = pcep.PORT, *, source: str | None = None
+    host: str, port: int = pcep.PORT, *, source: str | None = None, protection: Protection = PLAIN
 ) -> AsyncIterator[Pcc]:
     """A session with a PCE. Put a timeout around it: it waits while this address has another."""
-    loop = asyncio.get_running_loop()
     while True:
-        local = (source, 0) if source else None
-        _, pcc = await loop.create_connection(Pcc, host, port, local_addr=local)
+        pcc = await dial(Pcc, (host, port), source, protection)
         try:
             event = await pcc._opened
             if isinstance(event, pcep.SessionUp):
@@ -110,10 +110,7 @@ async def connect(
             pcc.close()
             await pcc.closed.wait()
         if event.error_code != pcep.ErrorCode.SECOND_SESSION:
-            hint = (
-                f"; is {pcc.local_address} in its pcep.allow?" if not pcc.session.received else ""
-            )
-            raise Unanswered(event.reason + hint)
+            raise Unanswered(event.reason + pcc.hint())
         await asyncio.sleep(_RETRY * random.uniform(0.2, 1))
 
 

@@ -2,12 +2,12 @@
 
 import asyncio
 import logging
-import os
 import random
 from collections.abc import Callable
 
 from pced.config import PeerConfig
 from pced.speaker.conversation import Conversation
+from pced.speaker.sockets import Protection, dial, why
 
 FIRST_RETRY = 0.2
 LAST_RETRY = 10.0
@@ -21,10 +21,12 @@ class PeerLink:
         self,
         peer: PeerConfig,
         source: str,
+        protection: Protection,
         current: Callable[[str], Conversation | None],
         new_conversation: Callable[[], Conversation],
     ) -> None:
         self.peer = peer
+        self.protection = protection
         self.problem: str | None = None  # why the last attempt or session ended
         self._source = source
         self._current = current
@@ -55,11 +57,11 @@ class PeerLink:
     async def _dial(self) -> Conversation | None:
         try:
             async with asyncio.timeout(CONNECT_TIMEOUT):
-                _, conversation = await asyncio.get_running_loop().create_connection(
-                    self._new_conversation, *self.peer.address, local_addr=(self._source, 0)
+                conversation = await dial(
+                    self._new_conversation, self.peer.address, self._source, self.protection
                 )
         except OSError as error:
-            problem = os.strerror(error.errno) if error.errno else "no answer"
+            problem = why(error, self.protection)
             if problem != self.problem and self.conversation is None:
                 log.info("cannot reach peer %s: %s; trying on", self.peer.address, problem)
             self.problem = problem

@@ -6,17 +6,20 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import pcep
+from pced import logs
 from pced.interdomain.turns import on_behalf_of
 from pced.paths.path import NoPath, Reason
 from pced.speaker import replies
 from pced.speaker.answers import Answer, Client, MemberRefused, Service, answer
 from pced.speaker.connection import Connection
+from pced.speaker.extensions import request_id_in
 from pced.speaker.observer import Observer, Result
 from pced.speaker.refusal import Refusal
 from pced.speaker.synchroniser import MAX_MEMBERS, Batch, Synchroniser
 
 MAX_OPEN = 10_000
 MAX_RUNNING = 128  # bounds what one session's requests hold here and ask of the peers at once
+_NO_RP = pcep.Rp(0)
 
 log = logging.getLogger(__name__)
 
@@ -71,7 +74,9 @@ class Responder:
                 self._connection.send(pcep.PCNtf.single(overloaded, rp=_bare(request.rp)))
                 self._observer.request("cancelled", 0)
             return
-        with on_behalf_of(self._connection):
+        # A router's own choice could pass for another request's.
+        rp = batch.requests[0].rp if self._client.domain else _NO_RP
+        with on_behalf_of(self._connection), logs.about(request_id_in(rp)):
             task = asyncio.create_task(self._serve(batch))
         self._members[task] = dict.fromkeys(ids, self._clock())
         self._open.update(dict.fromkeys(ids, task))

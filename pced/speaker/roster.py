@@ -1,11 +1,13 @@
 """Who is connected, with one session for each address (RFC 5440, section 4.2.1)."""
 
+import asyncio
 from collections.abc import Iterator
 from ipaddress import IPv4Address
 
 from pced.speaker.conversation import Conversation
 
 MAX_OPENING = 8  # connections from one address that have not finished their Open
+HEAD_START = 5.0
 
 
 class Roster:
@@ -31,6 +33,18 @@ class Roster:
 
     def rivals(self, conversation: Conversation) -> list[Conversation]:
         return [c for c in self._by_address[conversation.address] if c is not conversation]
+
+    def is_behind(self, conversation: Conversation) -> bool:
+        """Whether another's Open has just been accepted. One that then falls silent is passed."""
+        now, same = (
+            asyncio.get_running_loop().time(),
+            self._by_address.get(conversation.address, ()),
+        )
+        return any(
+            rival.session.peer_open is not None and now - rival.connected_at < HEAD_START
+            for rival in same
+            if rival is not conversation
+        )
 
     def remove(self, conversation: Conversation) -> None:
         if conversation in (same := self._by_address.get(conversation.address, [])):

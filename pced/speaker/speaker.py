@@ -5,7 +5,6 @@ import logging
 import socket
 from collections.abc import Iterator
 from functools import partial
-from ipaddress import IPv4Address
 from itertools import count
 
 import pcep
@@ -29,14 +28,15 @@ from pced.speaker.extensions import (
 )
 from pced.speaker.flooding import Flooding
 from pced.speaker.gate import Gate
+from pced.speaker.listener import Listener
 from pced.speaker.observer import Observer
 from pced.speaker.opening import opening
 from pced.speaker.peer_link import PeerLink
 from pced.speaker.peers import SessionPeers
 from pced.speaker.roster import Roster
+from pced.speaker.security import Security
 from pced.ted.snapshot import Ted
 
-_BACKLOG = 1024
 _PEERS_MESSAGES = REACHABILITY_MESSAGE, NOTICE_MESSAGE
 
 log = logging.getLogger(__name__)
@@ -44,9 +44,16 @@ log = logging.getLogger(__name__)
 
 class Speaker:
     def __init__(
-        self, config: Config, ted: Ted, run: Runner, observer: Observer, store: Store
+        self,
+        config: Config,
+        security: Security,
+        ted: Ted,
+        run: Runner,
+        observer: Observer,
+        store: Store,
     ) -> None:
         self.config = config
+        self.security = security
         self.ted = ted
         self.observer = observer
         self.roster = Roster()
@@ -61,7 +68,7 @@ class Speaker:
         self.lsps = Lsps(ted, store, self._bare_context)
         self._run = run
         self._session_ids = count()
-        self._server: asyncio.Server | None = None
+        self._listener: Listener | None = None
         self._stopped = False
 
     @property
@@ -70,18 +77,20 @@ class Speaker:
 
     @property
     def port(self) -> int:
-        assert self._server is not None
-        return int(self._server.sockets[0].getsockname()[1])
+        assert self._listener is not None
+        return self._listener.port
 
     async def start(self) -> None:
         self.lsps.start()
-        self._server = await asyncio.get_running_loop().create_server(
-            partial(Conversation, self), *self.config.pcep.listen, backlog=_BACKLOG
-        )
-        self.reconfigure(self.config, self.ted)
+        accepted = partial(Conversation, self)
+        self._listener = Listener(self.config.pcep.listen, self.security, accepted, self.observer)
+        self.reconfigure(self.config, self.ted, self.security)
 
-    def reconfigure(self, config: Config, ted: Ted) -> None:
+    def reconfigure(self, config: Config, ted: Ted, security: Security | None = None) -> None:
         """Sessions stay, but for those that the new config would not have let in as they are."""
+        assert self._listener is not None
+        self._listener.secure(security := security or Security(config))
+        self.security = security
         self.config, self.ted = config, ted
         self.keys.lifetime = config.interdomain.key_lifetime
         peers = {peer.address.host: peer for peer in config.peers}
@@ -92,13 +101,14 @@ class Speaker:
             self.links.pop(host).close()
         dial = partial(Conversation, self, dialled=True)
         for host, peer in peers.items():
+            source, protection = config.pcep.listen.host, security.protection(host)
             if host not in self.links:
-                self.links[host] = PeerLink(peer, config.pcep.listen.host, self.roster.up, dial)
-            self.links[host].peer = peer
+                self.links[host] = PeerLink(peer, source, protection, self.roster.up, dial)
+            self.links[host].peer, self.links[host].protection = peer, protection
         for conversation in self.roster:
             was, now = conversation.peer, peers.get(conversation.address)
             same_role = (was and was.domain) == (now and now.domain)
-            if not same_role or not (now or self._allows(conversation.address)):
+            if not (same_role and security.would_let_in(conversation)):
                 conversation.close()
         self._advertise()
 
@@ -115,8 +125,8 @@ class Speaker:
 
     async def stop(self) -> None:
         self._stopped = True
-        if self._server is not None:
-            self._server.close()
+        if self._listener is not None:
+            self._listener.close()
         while self.links:
             self.links.popitem()[1].close()
         conversations = list(self.roster)
@@ -152,17 +162,13 @@ class Speaker:
         )
 
     def connected(self, conversation: Conversation) -> None:
-        if self._stopped:  # accepted just before the listener closed
-            conversation.abort()
-            return
         link = self.links.get(conversation.address)
         conversation.peer = link.peer if link else None
-        if link is None and (conversation.dialled or not self._allows(conversation.address)):
-            log.warning(
-                "refused %s, which is in neither pcep.allow nor peers", conversation.address
-            )
-            self.observer.connection_refused("not_allowed")
-            conversation.abort()
+        is_outdated = (conversation.dialled and not link) or not self.security.would_let_in(
+            conversation
+        )
+        if self._stopped or is_outdated:  # since its handshake began
+            conversation.close()
             return
         conversation.session = session = self._session(
             conversation.address, for_peer=link is not None
@@ -171,6 +177,11 @@ class Speaker:
         if conversation not in losers:
             conversation.start(session)
         self._turn_away(losers)
+
+    def about_to_open(self, conversation: Conversation) -> None:
+        """Two whose Opens were both accepted would both think that they are up."""
+        if self.roster.is_behind(conversation):
+            self._turn_away([conversation])
 
     def came_up(self, conversation: Conversation) -> None:
         log.info("session up with %s", conversation)
@@ -192,9 +203,6 @@ class Speaker:
             link.problem = event.reason
             if was_up:
                 self._advertise()
-
-    def _allows(self, address: str) -> bool:
-        return any(IPv4Address(address) in prefix for prefix in self.config.pcep.allow)
 
     def _turn_away(self, conversations: list[Conversation]) -> None:
         for conversation in conversations:

@@ -53,6 +53,8 @@ def _session(conversation: Conversation) -> dict[str, Any]:
         "profile": stateful.profile if isinstance(stateful, RouterSession) else None,
         "domain": str(conversation.peer.domain) if conversation.peer else None,
         "state": "up" if conversation.is_up else "opening",
+        "md5": conversation.md5 is not None,
+        "certificate": conversation.certificate.form if conversation.certificate else None,
         "uptime": None if since is None else round(asyncio.get_running_loop().time() - since, 3),
         "keepalive": theirs.keepalive if theirs else None,
         "dead": theirs.dead_timer if theirs else None,

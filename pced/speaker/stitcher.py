@@ -5,6 +5,7 @@ import zlib
 from dataclasses import replace
 
 import pcep
+from pced import logs
 from pced.lsp.errors import Outdated, SetupError
 from pced.lsp.model import Health, Stitch
 from pced.lsp.ports import Order
@@ -113,7 +114,8 @@ class Stitcher:
                 gone = pcep.Report(replace(_lsp(id), remove=True), pcep.Ero(), srp=srp)
                 self._connection.send(pcep.PCRpt((gone,)))
             else:
-                await transit.set_up(self._read_order(initiation), self)
+                with logs.about((order := self._read_order(initiation)).lsp):
+                    await transit.set_up(order, self)
             return
         except (Refusal, ValueError) as error:
             code, words = getattr(error, "code", pcep.ErrorCode.MALFORMED_OBJECT), str(error)

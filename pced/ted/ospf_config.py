@@ -18,6 +18,7 @@ from pced.files.schema import (
     parse_choice,
     parse_text,
 )
+from pced.files.secrets import Secret, SecretFile, either, parse_secret
 from pced.files.units import parse_duration, parse_integer, shown
 from pced.ted.notation import parse_area
 
@@ -47,12 +48,6 @@ def _parse_interval(value: object) -> int:
     return int(seconds)
 
 
-def _parse_secret(value: object) -> str:
-    if isinstance(value, dict | list) or not str(value):
-        raise ValueError("a key is text; put it in quotes")
-    return str(value)
-
-
 def _unshown(parse: Callable[[object], object], mend: str) -> PlainValidator:
     """An error that does not repeat the value, which may be a misplaced secret."""
 
@@ -78,9 +73,10 @@ _Interval = Annotated[int, PlainValidator(_parse_interval)]
 
 class OspfKey(Section):
     type: _Algorithm = Field(description="The algorithm.")
-    key: Annotated[str, PlainValidator(_parse_secret)] = Field(
-        repr=False, description="The password or secret."
+    key: Annotated[str, PlainValidator(parse_secret)] | None = Field(
+        default=None, repr=False, description="The password or secret."
     )
+    key_file: SecretFile | None = Field(default=None, description="A file with that secret.")
     key_id: _KeyId = Field(default=1, description="The key's number.")
 
     @model_validator(mode="before")
@@ -92,6 +88,17 @@ class OspfKey(Section):
                 'write it like {type: md5, key_id: 1, key: "a secret"}, with the secret in quotes'
             )
         return data
+
+    @model_validator(mode="after")
+    def _check_secret(self) -> Self:
+        either("key", self.key, self.key_file)
+        if self.key is None and self.key_file is None:
+            raise Conflicts(Fault(("key",), "this key is required; add it, or 'key_file'"))
+        return self
+
+    @property
+    def secret(self) -> Secret:
+        return self.key_file or Secret(self.key or "")
 
 
 class OspfConfig(Section):

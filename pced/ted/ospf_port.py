@@ -154,7 +154,7 @@ def _settings(
         mtu=attachment.mtu,
         ignore_mtu=config.mtu_ignore,
         keys=tuple(
-            ospfte.Key(ospfte.Algorithm(key.type), key.key.encode(), key.key_id)
+            ospfte.Key(ospfte.Algorithm(key.type), key.secret.reveal().encode(), key.key_id)
             for key in config.authentication
         ),
         epoch=epoch,

@@ -242,6 +242,8 @@ class Session:
             code = message.close.reason
             reason = f"the peer closed the session: {code_name(CloseReason, code) or code}"
             self._step(Input.PEER_CLOSE, reason, by_peer=True, close_reason=code)
+        elif message_type == MessageType.STARTTLS:
+            self._step(Input.START_TLS, "the peer wants TLS, and this session has begun without")
         elif type(message) is Keepalive:
             self._step(Input.KEEPALIVE, "a Keepalive came in place of an Open")
         elif self.state is State.UP:

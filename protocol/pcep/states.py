@@ -39,6 +39,7 @@ class Input(Enum):
     TOO_MANY_UNKNOWN_MESSAGES = auto()
     TOO_MANY_UNKNOWN_REQUESTS = auto()
     SECOND_SESSION = auto()
+    START_TLS = auto()  # it belongs before the session, where the owner deals with it
     LOCAL_CLOSE = auto()
     CONNECTION_LOST = auto()
 
@@ -50,6 +51,7 @@ Row = dict[Input, tuple[State, Reply]]
 _ANY_TIME: Row = {
     Input.PEER_CLOSE: (State.CLOSED, None),
     Input.SECOND_SESSION: (State.CLOSED, ErrorCode.SECOND_SESSION),
+    Input.START_TLS: (State.CLOSED, ErrorCode.STARTTLS_TOO_LATE),
     Input.LOCAL_CLOSE: (State.CLOSED, None),
     Input.CONNECTION_LOST: (State.CLOSED, None),
 }

@@ -38,6 +38,7 @@ def test_every_tlv_is_spelled_out():
         pcep.OpaqueTlv(TlvType.STEERING, bytes([10, 1, 0, 0, 16])): "Steering prefix=10.1.0.0/16",
         ForLsp("ab" * 12, labelled=True).to_tlv(): f"ForLsp lsp={'ab' * 12} labelled",
         pcep.OpaqueTlv(TlvType.PROBLEM, b"full"): "Problem words=full",
+        extensions.request_id_tlv("cd" * 12): f"RequestId id={'cd' * 12}",
     }
     only_in_adverts = {TlvType.PREFIXES, TlvType.NEIGHBOURS}
     assert {tlv.type for tlv in spelled} == set(TlvType) - only_in_adverts

@@ -58,7 +58,7 @@ async def test_a_reload_keeps_the_sessions_and_takes_up_the_files(daemons, reloa
         ({"serach": {}}, "serach"),
         ({"domain": str(AS4)}, "domain needs a restart"),
         ({"pcep": {"listen": "127.0.1.1:0"}}, "pcep.listen needs a restart"),
-        ({"api": {"listen": "127.0.0.1:0"}}, "api needs a restart"),
+        ({"api": {"listen": "127.0.0.1:0"}}, "api.listen needs a restart"),
     ],
 )
 async def test_a_bad_reload_changes_nothing(daemons, reload, caplog, changes, said):

@@ -7,6 +7,7 @@ import pytest
 from tests.support.campus import BEST, CAMPUS, PCE, R1, R5, check_ted, wait_for_ted, without
 from tests.support.frr import wait_until
 from tests.support.lab import running_lab
+from tests.support.openapi import check_answer
 
 
 @pytest.fixture(scope="module")
@@ -18,7 +19,9 @@ def lab(tmp_path_factory, request):
 
 
 def listening(lab):
-    (interface,) = lab.api(PCE, "ospf")["interfaces"]
+    check_answer("GET", "/ospf", 200, ospf := lab.api(PCE, "ospf"))
+    check_answer("GET", "/ted", 200, lab.api(PCE, "ted"))
+    (interface,) = ospf["interfaces"]
     return interface
 
 

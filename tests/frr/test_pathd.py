@@ -314,7 +314,8 @@ def test_a_reload_keeps_the_session_and_serves_the_new_topology(scene):
 
 def test_tshark_finds_nothing_malformed(scene):
     scene.labels("abroad")
-    assert {dict(fields)["pcep.msg"] for fields in scene.messages()} == {"1", "2", "3", "4"}
+    kinds = {int(dict(fields)["pcep.msg"]) for fields in scene.messages()}
+    assert {1, 2, 3, 4, 10} <= kinds <= {1, 2, 3, 4, 10, 11}
     with_pathd = f"pcep && ip.addr == {SESSION_SOURCE}"
     quiet_tcp = "-o", "tcp.analyze_sequence_numbers:FALSE"
     assert scene.tshark(*quiet_tcp, "-Y", f"_ws.malformed || ({with_pathd} && _ws.expert)") == ""

@@ -124,7 +124,7 @@ def test_cause_first_leads_with_a_copy():
 
 
 def test_reports_as_routers_send_them():
-    odd = (p.OpaqueObject(5, 5, bytes(4), must_process=True), p.OpaqueObject(40, 1, bytes(12)))
+    odd = (p.OpaqueObject(5, 5, bytes(4), must_process=True), p.OpaqueObject(99, 1, bytes(12)))
     objects = [p.Lsp(1), p.Srp(4), p.Lsp(2), *odd, p.Ero(), p.Rro(), p.Lsp(0)]
     reports = p.decode(wire(p.PCRpt, *objects)).reports
     assert reports == (

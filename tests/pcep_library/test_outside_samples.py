@@ -30,7 +30,7 @@ REORDERED = {
     "PCRpt.3",
     "PCRpt.5",
 }
-OPAQUE_TLVS = {5, 35, 36, 55}
+OPAQUE_TLVS = {5, 36}
 
 
 def frames(data):

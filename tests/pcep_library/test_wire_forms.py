@@ -10,6 +10,17 @@ V6 = "20010db8 00000000 00000000 00000001"
 V6_B = "20010db8 00000000 00000000 00000002"
 
 TLVS = [
+    ("0023 0006 0002 0006 0014 0000", p.AssociationTypeList((2, 6, 20))),
+    ("001f 0008 00000007 c0000201", p.ExtendedAssociationId(bytes.fromhex("00000007c0000201"))),
+    ("002e 0004 00000013", p.DisjointnessConfiguration(link=True, node=True, strict=True)),
+    ("002f 0004 0000000c", p.DisjointnessStatus(srlg=True, shortest_first=True)),
+    ("003b 0004 00000064", p.CandidatePathPreference(100)),
+    ("0037 0007 00000000 07537000", p.PathBinding.from_label(30007)),
+    ("0027 0004 c0000202", p.Ipv4Address("192.0.2.2")),
+    (
+        "0022 0010 00000001 02000000 0001 0004 00000001",
+        p.PathSetupTypeCapability((p.SetupType.PCECC,), (p.PceccCapability(labels=True),)),
+    ),
     ("0001 0004 00000006", p.NoPathVector(unknown_destination=True, unknown_source=True)),
     (
         "0001 0004 00000018",
@@ -101,6 +112,13 @@ EXCLUSIONS = [
 ]
 
 OBJECTS = [
+    ("28100010 00000001 00020009 c0000201", p.Association(2, 9, "192.0.2.1", remove=True)),
+    (f"2820001c 00000000 00060001 {V6}", p.Association(6, 1, "2001:db8::1")),
+    ("2c100010 00000005 00000002 186a1000", p.Cci(5, 100001, pcc_allocates=True)),
+    (
+        "2c100018 00000006 00000001 00003000 0027 0004 c0000202",
+        p.Cci(6, 3, out=True, tlvs=(p.Ipv4Address("192.0.2.2"),)),
+    ),
     ("01 10 0008 20 1e 78 05", p.OpenObject(30, 120, 5)),
     ("02 12 000c 0000000d 00000001", p.Rp(1, priority=5, reoptimization=True)),
     ("02 12 000c 00000050 00000001", p.Rp(1, bidirectional=True, vspt=True)),

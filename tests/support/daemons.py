@@ -121,8 +121,9 @@ class Daemons:
     async def stop(self, domain):
         await self.running.pop(domain).__aexit__()
 
-    async def pcc(self, domain, source=None):
-        session = pcc.connect(*self.addresses[domain], source=source or next(self._routers))
+    async def pcc(self, domain, source=None, **options):
+        source = source or next(self._routers)
+        session = pcc.connect(*self.addresses[domain], source=source, **options)
         return await self._cleanup.enter_async_context(session)
 
     async def dial(self, domain, source=None):

@@ -1,0 +1,99 @@
+"""Accepts PCEP connections from those who are allowed, once they have proved who they are."""
+
+import asyncio
+import logging
+import socket
+from collections import defaultdict
+from collections.abc import Callable
+
+from pced.speaker.connection import Connection
+from pced.speaker.observer import Observer
+from pced.speaker.security import Security
+from pced.speaker.sockets import Insecure, set_md5, take_up
+
+MAX_HANDSHAKES = 8  # from one address
+_BACKLOG = 1024
+_PAUSE = 1.0
+
+log = logging.getLogger(__name__)
+
+
+class Listener:
+    def __init__(
+        self,
+        address: tuple[str, int],
+        security: Security,
+        make: Callable[[], Connection],
+        observer: Observer,
+    ) -> None:
+        """Raises OSError."""
+        self._make = make
+        self._observer = observer
+        self._keyed: set[str] = set()
+        self._handshakes: defaultdict[str, list[asyncio.Task[None]]] = defaultdict(list)
+        self._socket = socket.socket(proto=socket.IPPROTO_TCP)
+        try:
+            self._socket.setblocking(False)
+            self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            self.secure(security)  # first, or somebody could come in without a key
+            self._socket.bind(address)
+            self._socket.listen(_BACKLOG)
+        except OSError:
+            self._socket.close()
+            raise
+        self.port: int = self._socket.getsockname()[1]
+        self._loop = asyncio.get_running_loop()
+        self._resume()
+
+    def secure(self, security: Security) -> None:
+        """Raises OSError if the kernel has no TCP-MD5."""
+        for address in self._keyed | security.md5_keys.keys():
+            set_md5(self._socket, address, security.md5_keys.get(address))
+        self._keyed, self._security = set(security.md5_keys), security
+
+    def close(self) -> None:
+        self._loop.remove_reader(self._socket)
+        self._socket.close()
+        for tasks in self._handshakes.values():
+            for task in tasks:
+                task.cancel()
+
+    def _resume(self) -> None:
+        if self._socket.fileno() >= 0:
+            self._loop.add_reader(self._socket, self._accept)
+
+    def _accept(self) -> None:
+        try:
+            sock, (address, _) = self._socket.accept()
+        except (BlockingIOError, ConnectionError):
+            return
+        except OSError as error:  # out of file descriptors, for one
+            log.error("cannot accept a connection: %s", error.strerror)
+            self._loop.remove_reader(self._socket)
+            self._loop.call_later(_PAUSE, self._resume)
+            return
+        if not self._security.admits(address):
+            log.warning("refused %s, which is in neither pcep.allow nor peers", address)
+            self._observer.connection_refused("not_allowed")
+            sock.close()
+            return
+        sock.setblocking(False)
+        tasks = self._handshakes[address]
+        tasks.append(task := asyncio.create_task(self._take_up(sock, address)))
+        task.add_done_callback(lambda _: self._forget(address, task))
+        for oldest in tasks[:-MAX_HANDSHAKES]:
+            oldest.cancel()
+
+    async def _take_up(self, sock: socket.socket, address: str) -> None:
+        try:
+            await take_up(self._make, sock, self._security.protection(address), accepted=True)
+        except Insecure as error:
+            log.warning("refused %s: %s", address, error)
+            self._observer.connection_refused("tls")
+        except OSError as error:
+            log.debug("lost %s before its session: %s", address, error)
+
+    def _forget(self, address: str, task: asyncio.Task[None]) -> None:
+        self._handshakes[address].remove(task)
+        if not self._handshakes[address]:
+            del self._handshakes[address]

@@ -1,0 +1,1 @@
+from tests.speaker.conftest import daemons, make  # noqa: F401
