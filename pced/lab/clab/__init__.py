@@ -1,0 +1,1 @@
+"""From a lab's plan to the files with which containerlab runs it."""
