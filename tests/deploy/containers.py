@@ -93,7 +93,7 @@ class Deployment:
     def __init__(self, bench, topology, container):
         content = yaml.safe_load(topology.read_text())
         nodes = content["topology"]["nodes"]
-        self.docker = bench.host("docker")
+        self.site, self.docker = bench.site, bench.host("docker")
         self.nodes = {
             name: container(bench.host(name), node, topology.parent)
             for name, node in nodes.items()

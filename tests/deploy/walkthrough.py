@@ -54,6 +54,14 @@ def play(deployment, lab, text, patience=120):
         wait_until(prints_what_is_shown, f"match for `{step.command}`", patience)
 
 
+def play_without_labels(deployment, lab):
+    """The rest needs a guest, which is too slow for CI. tests/mpls covers the forwarding."""
+    first, heading, _ = readme(lab).partition("## Forward packets")
+    assert heading
+    assert len(list(steps(first))) > 3
+    play(deployment, lab, first)
+
+
 def topology(lab):
     return LABS / lab / f"{lab}.clab.yml"
 
