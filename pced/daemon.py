@@ -15,6 +15,7 @@ from aiohttp import web
 from pced import logs
 from pced.config import Address, Config, load_config
 from pced.files.errors import InputError
+from pced.interdomain.context import Context
 from pced.lsp.database_file import StoreError
 from pced.lsp.service import Lsps
 from pced.lsp.store import Store
@@ -22,8 +23,11 @@ from pced.ops import systemd
 from pced.ops.api import api_routes
 from pced.ops.guard import guard
 from pced.ops.metrics import Metrics
+from pced.ops.page import page_routes
 from pced.ops.probes import probe_routes
-from pced.speaker import status
+from pced.paths.path import Path as Route
+from pced.speaker import notes, status
+from pced.speaker.extensions import HopNote
 from pced.speaker.security import Security
 from pced.speaker.speaker import Speaker
 from pced.ted.freshness import Freshness
@@ -86,6 +90,12 @@ class Daemon:
     @property
     def open_explorations(self) -> int:
         return len(self.speaker.explorations)
+
+    def context(self) -> Context:
+        return self.speaker.context()
+
+    def hop_notes(self, path: Route, context: Context) -> list[HopNote]:
+        return notes.hop_notes([path], context)
 
     def sessions(self) -> list[dict[str, Any]]:
         return status.sessions(self.speaker)
@@ -167,7 +177,7 @@ class Daemon:
     async def _serve_http(self, cleanup: AsyncExitStack) -> None:
         sites: defaultdict[Address, dict[str, list[web.RouteDef]]] = defaultdict(dict)
         if self.config.api:
-            sites[self.config.api.listen]["api.listen"] = api_routes(self)
+            sites[self.config.api.listen]["api.listen"] = [*api_routes(self), *page_routes()]
         if self.config.metrics:
             sites[self.config.metrics.listen]["metrics.listen"] = probe_routes(self.metrics, self)
         for address, routes in sites.items():

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import secrets
 from collections.abc import Callable
 from dataclasses import fields
 from functools import cache, partial
@@ -12,6 +13,7 @@ from aiohttp import web
 from pced.lsp import status
 from pced.ops.lsp_api import lsp_routes
 from pced.ops.openapi import description
+from pced.ops.path_api import compute_paths
 from pced.ops.state import State
 from pced.ted.freshness import Freshness
 from pced.ted.model import Domain, Link, Node
@@ -28,9 +30,14 @@ def api_routes(state: State) -> list[web.RouteDef]:
         return web.get(f"{PREFIX}/{name}", handle)
 
     async def ted(request: web.Request) -> web.Response:
-        return web.json_response(
-            text=await asyncio.to_thread(_ted_json, state.ted, state.freshness)
-        )
+        """The web page asks every second, and mostly for what it has."""
+        snapshot, freshness = state.ted, state.freshness
+        version = f"{snapshot.derived('etag', partial(secrets.token_hex, 8))}-{freshness}"
+        headers = {"ETag": f'"{version}"'}
+        if any(tag.value == version for tag in request.if_none_match or ()):
+            return web.Response(status=304, headers=headers)
+        text = await asyncio.to_thread(_ted_json, snapshot, freshness)
+        return web.json_response(text=text, headers=headers)
 
     return [
         *(web.route(verb, f"{PREFIX}/{at}", h) for verb, at, h in lsp_routes(state.lsps)),
@@ -43,6 +50,7 @@ def api_routes(state: State) -> list[web.RouteDef]:
         listing("ospf", state.ospf),
         listing("openapi.json", cache(description)),
         web.get(f"{PREFIX}/ted", ted),
+        web.post(f"{PREFIX}/paths", partial(compute_paths, state)),
     ]
 
 

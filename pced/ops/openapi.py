@@ -9,6 +9,7 @@ import yaml
 
 from pced.files.json_schema import Schema, object_schema
 from pced.lsp.spec import LspFile, LspSpec
+from pced.ops.path_query import PathQuery
 
 _GUARD = {"401": "Error", "403": "Error"}
 
@@ -19,7 +20,7 @@ def description() -> Schema:
     schemas, spec = api["components"]["schemas"], object_schema(LspSpec)
     _require_all(schemas)
     schemas |= {"LspSpec": spec, "LspChanges": {**spec, "required": []}}
-    schemas["LspFile"] = object_schema(LspFile)
+    schemas |= {"LspFile": object_schema(LspFile), "PathQuery": object_schema(PathQuery)}
     for route in api["paths"].values():
         for operation in (each for key, each in route.items() if key != "parameters"):
             if body := operation.get("requestBody"):

@@ -1,5 +1,5 @@
-# openapi.py completes this: the keys of an LSP, the refusals that any route may give, and that an
-# answer has all the properties of its schema.
+# openapi.py completes this: the keys of an LSP and of a path query, the refusals that any route may
+# give, and that an answer has all the properties of its schema.
 openapi: 3.1.0
 info:
   title: pced
@@ -30,7 +30,15 @@ paths:
   /ted:
     get:
       summary: The routers and the directed links
-      responses: {200: Ted}
+      parameters:
+        - {name: If-None-Match, in: header, schema: {type: string},
+           description: "The ETag of an earlier answer, to get 304 if nothing has changed."}
+      responses: {200: Ted, 304: null}
+  /paths:
+    post:
+      summary: Compute a path and tell what was tried. It books nothing.
+      requestBody: PathQuery
+      responses: {200: Paths, 400: Error}
   /ledger:
     get:
       summary: The bandwidth that LSPs hold on each directed link
@@ -250,9 +258,39 @@ components:
       properties:
         source: &hop {$ref: "#/components/schemas/Hop"}
         hops: &hops {type: array, items: *hop}
-        links: {type: array, items: *texts, description: "This domain's, each as its two routers."}
+        links: &links
+          {type: array, items: *texts, description: "This domain's, each as its two routers."}
         domains: *texts
         metrics: &metrics {type: object, additionalProperties: *number}
+    Paths:
+      type: object
+      properties:
+        paths:
+          type: array
+          items:
+            type: object
+            properties:
+              source: *hop
+              hops: *hops
+              links: *links
+              domains: *texts
+              metrics: *metrics
+              optimal: {<<: *flag, description: False if a better one may exist.}
+        no_path:
+          type: [object, "null"]
+          properties: {causes: *texts, domain: *text_or_null, message: *text}
+        explain:
+          type: array
+          description: A tree of the routes tried, each listed before what followed from it.
+          items:
+            type: object
+            properties:
+              route: *texts
+              fate: *text
+              count: {<<: *whole, description: Branches or paths.}
+              seconds: *number
+              causes: *texts
+              message: *text
     Segment:
       type: object
       properties:

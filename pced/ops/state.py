@@ -1,8 +1,12 @@
 """What the daemon shows of itself."""
 
+from collections.abc import Sequence
 from typing import Any, Protocol
 
+from pced.interdomain.context import Context
 from pced.lsp.service import Lsps
+from pced.ops.path_forms import Note
+from pced.paths.path import Path
 from pced.ted.freshness import Freshness
 from pced.ted.snapshot import Ted
 
@@ -25,6 +29,10 @@ class State(Protocol):
 
     @property
     def open_explorations(self) -> int: ...
+
+    def context(self) -> Context: ...
+
+    def hop_notes(self, path: Path, context: Context) -> Sequence[Note]: ...
 
     def sessions(self) -> list[dict[str, Any]]: ...
 

@@ -1,0 +1,100 @@
+"""What the API is asked for when it computes a path: an LSP's terms, and how to search."""
+
+from collections.abc import Iterable
+from copy import copy
+from dataclasses import replace
+from functools import partial, reduce
+from operator import or_
+from typing import TYPE_CHECKING, Annotated, Any, Self
+
+from pydantic import Field, PlainValidator, create_model, model_validator
+
+from pced.files.document import Fault
+from pced.files.schema import Conflicts, Flag, Many, Section, integer, parse_choice
+from pced.interdomain.settings import Granularity, Settings, Strategy
+from pced.lsp.spec import LspSpec
+from pced.paths.metrics import Metric
+from pced.paths.request import MAX_PATHS, Diversity, PathRequest
+from pced.ted.snapshot import Ted
+
+_ONLY_FOR_AN_LSP = "name", "setup", "prefixes", "color", "binding_sid", "disjoint"
+_TERMS: dict[str, Any] = {
+    key: (field.annotation, copy(field))
+    for key, field in LspSpec.model_fields.items()
+    if key not in _ONLY_FOR_AN_LSP
+}
+if TYPE_CHECKING:
+    _Terms = Section
+else:
+    _Terms = create_model("_Terms", __base__=Section, **_TERMS)
+
+
+def _one_of(choices: Iterable[str]) -> PlainValidator:
+    named = {str(choice): choice for choice in choices}
+    parse = partial(parse_choice, choices=tuple(named))
+    return PlainValidator(lambda value: named[parse(value)])
+
+
+class PathQuery(_Terms):
+    sr: Flag = Field(default=False, description="Ask for an SR label stack.")
+    msd: Annotated[int, integer(1, 255)] | None = Field(
+        default=None, description="A bound on the number of labels. Implies sr."
+    )
+    bidirectional: Flag = Field(default=False, description="The constraints hold both ways.")
+    paths: Annotated[int, integer(1, MAX_PATHS)] = Field(
+        default=1, description="Up to this many non-dominated paths."
+    )
+    nonlinear: Flag = Field(
+        default=False, description="First minimise the largest ratio of a metric to its bound."
+    )
+    disjoint: Many[Annotated[str, _one_of(("link", "node", "srlg"))]] = Field(
+        default=(), description="Ask for a pair that shares no link, node or srlg."
+    )
+    strategy: Annotated[Strategy, _one_of(Strategy)] | None = Field(
+        default=None, description="Instead of the PCE's own."
+    )
+    granularity: Annotated[Granularity, _one_of(Granularity)] | None = Field(
+        default=None, description="What counts as one domain in a loop."
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.paths == 1 and not self.nonlinear:
+            return self
+        key = "nonlinear" if self.nonlinear else "paths"
+        if self.disjoint:
+            raise Conflicts(Fault((key,), "it does not go with disjoint"))
+        if all(getattr(self, term) is None for term in _TERMS if term.startswith("max_")):
+            problem = "it compares paths by their bounded metrics; add a bound, such as max_delay"
+            raise Conflicts(Fault((key,), problem))
+        return self
+
+    @property
+    def diversity(self) -> Diversity:
+        return reduce(or_, (Diversity[kind.upper()] for kind in self.disjoint), Diversity.NONE)
+
+    def settings(self, usual: Settings) -> Settings:
+        return replace(
+            usual,
+            strategy=self.strategy or usual.strategy,
+            granularity=self.granularity or usual.granularity,
+        )
+
+    def request(self, ted: Ted, max_labels: int) -> PathRequest:
+        """Raises ValueError for a router that is neither an address nor a known name."""
+        ids = {node.name.casefold(): id for id, node in ted.nodes.items() if node.name}
+        spec = LspSpec.model_construct(**{term: getattr(self, term) for term in _TERMS})
+        request = spec.resolved(lambda text: ids.get(text.casefold())).request()
+        bounds, segment_routing = dict(request.bounds), self.sr or self.msd is not None
+        if segment_routing:
+            flooded = (ted.nodes[node].msd for node in ted.locate(request.source)[1])
+            bounds[Metric.LABELS] = min([max_labels, *filter(None, [self.msd, *flooded])])
+        return replace(
+            request,
+            bounds=bounds,
+            report=frozenset(Metric) - (set() if segment_routing else {Metric.LABELS}),
+            bidirectional=self.bidirectional,
+            segment_routing=segment_routing,
+            count=self.paths,
+            nonlinear=self.nonlinear,
+        )

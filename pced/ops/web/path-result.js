@@ -1,0 +1,44 @@
+// A computation's answer: its paths, and the tree of the routes that were tried.
+
+import { choice, html, row, table } from "./dom.js";
+import * as format from "./format.js";
+
+const ONWARD = ["explored", "brpc", "local"];
+const TONES = { reached: "good", no_path: "bad", silent: "bad", limit: "bad", late: "warn" };
+
+export const answerView = ({ paths, no_path, explain }) => [
+  no_path && html("p", { class: "problem bad" }, `No path: ${no_path.message}`),
+  paths.map((path, at) => pathView(path, at, paths.length)),
+  explain.length > 0 && [html("h3", {}, "What was tried"), treeView(explain)],
+];
+
+function pathView(path, at, count) {
+  const hops = [path.source, ...path.hops].map((hop) => row([format.hop(hop), hop.name ?? hop.router, hop.domain]));
+  return html("div", { class: "found", ...choice(`path ${at}`) },
+    html("h3", {}, count > 1 && `${at + 1}. `, path.domains.join(" › ")),
+    html("p", {}, format.metrics(path.metrics)),
+    !path.optimal && html("p", { class: "warn" }, "It meets the constraints, but may not be the best."),
+    table(["Hop", "Router", "Domain"], hops));
+}
+
+/** A step whose route is no longer than that of an open step happened inside that domain. */
+function treeView(steps) {
+  const root = html("ul", { id: "exploration" }), open = [];
+  steps.forEach((step, at) => {
+    const last = step.route.length - 1;
+    const isInside = last < 0 || (open[last]?.domain === step.route[last] && !ONWARD.includes(step.fate));
+    const children = html("ul"), parent = open[isInside ? last : last - 1]?.children ?? root;
+    parent.append(html("li", {}, stepView(step, at, isInside), children));
+    if (!isInside) open.splice(last, Infinity, { domain: step.route[last], children });
+  });
+  return root;
+}
+
+function stepView({ route, fate, count, seconds, message }, at, isInside) {
+  const unit = fate === "reached" ? ["path"] : fate === "omitted" ? ["step"] : ["branch", "branches"];
+  const figures = [count && format.counted(count, ...unit), seconds && format.delay(seconds * 1e6)].filter(Boolean);
+  return html("div", { ...choice(`step ${at}`), "data-fate": fate, title: route.join(" › ") },
+    !isInside && [html("b", {}, route.at(-1)), " "],
+    html("span", { class: TONES[fate] ?? (ONWARD.includes(fate) ? null : "warn") }, message),
+    html("span", { class: "faint" }, figures.map((figure) => ` · ${figure}`)));
+}
