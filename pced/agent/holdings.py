@@ -43,8 +43,10 @@ class Holdings:
 
     async def clear(self) -> None:
         """Prefixes first, so that no packet is steered into a hole."""
-        for match in sorted(self.held, key=lambda match: isinstance(match, int)):
-            await self.remove(match)
+        async with self._turn:  # throughout, or a new session would report what is about to go
+            for match in sorted(self.held, key=lambda match: isinstance(match, int)):
+                await self._table.remove(self.held[match])
+                del self.held[match]
 
     async def keep_in_line(self) -> None:
         while True:

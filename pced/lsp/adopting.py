@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from pced.lsp import segments
 from pced.lsp.model import Health, Lsp, Segment
-from pced.lsp.moving import activate, release_retiring
+from pced.lsp.moving import activate, release_retiring, save
 from pced.lsp.placing import request_of
 from pced.lsp.plant import Plant
 from pced.lsp.walking import end_of, measure, own_part
@@ -19,7 +19,11 @@ async def adopt(plant: Plant, lsp: Lsp) -> None:
     report, active = lsp.report, lsp.active
     if report is None or lsp.request is None:
         return
-    if active and active.adopted is None and (lsp.is_controlled or active.ero == report.ero):
+    if active and active.adopted is None and lsp.is_controlled:
+        return
+    if active and active.adopted is None and active.ero == report.ero:
+        _book_as_reported(plant, lsp, active)
+        await release_retiring(plant, lsp)
         return
     if active and active.adopted == (report.ero or report.rro) and _is_current(lsp, active):
         plant.ledger.book(active, segments.booking_of(active, reflected=report.is_up), force=True)
@@ -31,6 +35,21 @@ async def adopt(plant: Plant, lsp: Lsp) -> None:
         activate(plant, lsp, segment)
         lsp.confirmed = True
         await release_retiring(plant, lsp)
+
+
+def _book_as_reported(plant: Plant, lsp: Lsp, segment: Segment) -> None:
+    """It keeps the path and the labels that it was given in a reply."""
+    told = request_of(plant, lsp)
+    request = replace(
+        segment.request,
+        bandwidth=told.bandwidth,
+        setup_priority=told.setup_priority,
+        holding_priority=told.holding_priority,
+    )
+    if request != segment.request:
+        segment.request = request
+        plant.ledger.book(segment, segments.booking_of(segment), force=True)
+        save(plant, lsp)
 
 
 def _is_current(lsp: Lsp, segment: Segment) -> bool:

@@ -25,7 +25,7 @@ def fellows(plant: Plant, lsp: Lsp) -> list[Lsp]:
         other
         for other in plant.lsps.values()
         if other.disjoint and other.disjoint.group == lsp.disjoint.group
-        if other is not lsp and other.active and not other.deleted
+        if other.id != lsp.id and other.active and not other.deleted
     ]
 
 

@@ -22,6 +22,10 @@ class LspConfig(Section):
         default=300.0, description="The period of that search while the TED rests. 0: never any."
     )
     drain: Duration = Field(default=1.0, description="How long an old path outlives a move.")
+    grace: Duration = Field(
+        default=60.0,
+        description="How long an agent or peer may be away before LSPs leave it. 0: for ever.",
+    )
     state_timeout: Duration = Field(
         default=300.0, description="How long a router's own LSPs outlive its session."
     )

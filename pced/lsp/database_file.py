@@ -3,7 +3,7 @@
 import fcntl
 import os
 import sqlite3
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 APPLICATION_ID = int.from_bytes(b"PCED")
@@ -34,7 +34,8 @@ def open_database(path: Path, cleanup: ExitStack) -> sqlite3.Connection:
     """Raises StoreError. The file is still at its own version."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        lock = os.open(path, os.O_RDWR | os.O_CREAT, 0o600)
+        _create_if_absent(path)
+        lock = os.open(path, os.O_RDWR)
         cleanup.callback(os.close, lock)
         fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         _check_header(path, os.pread(lock, 100, 0))
@@ -62,10 +63,27 @@ def migrate(database: sqlite3.Connection) -> None:
         database.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
 
 
+def _create_if_absent(path: Path) -> None:
+    """Under another name first, so that an empty store can only be a damaged one."""
+    with ExitStack() as cleanup:
+        folder = os.open(path.parent, os.O_RDONLY)
+        cleanup.callback(os.close, folder)
+        fcntl.flock(folder, fcntl.LOCK_EX)
+        if path.exists():
+            return
+        draft = path.with_name(f"{path.name}.new")
+        os.close(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600))
+        with closing(sqlite3.connect(draft, isolation_level=None)) as database, database:
+            database.execute("BEGIN")
+            migrate(database)
+        draft.rename(path)
+        os.fsync(folder)
+
+
 def _check_header(path: Path, header: bytes) -> None:
     """Before SQLite sees the file, since it may write even while it only opens one."""
     if not header:
-        return
+        raise damaged(path, "it is empty")
     if not header.startswith(_MAGIC) or int.from_bytes(header[_APPLICATION_AT]) != APPLICATION_ID:
         raise damaged(path, "it is no store of pced's")
     if (version := int.from_bytes(header[_VERSION_AT])) > len(MIGRATIONS):

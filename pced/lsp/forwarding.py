@@ -64,6 +64,10 @@ class Forwarding:
             await asyncio.sleep(RETRY)
             await self._repeat_all(router, set(self._lacking[router]))
 
+    def lacks(self, instructions: Iterable[Placed]) -> bool:
+        """Whether an agent that came back could not take one of them."""
+        return any(each in self._lacking.get(router, ()) for router, each in instructions)
+
     async def clean(self, router: str, held: Collection[Instruction]) -> None:
         await asyncio.gather(*(self._remove(router, instruction) for instruction in held))
 

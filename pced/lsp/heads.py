@@ -1,5 +1,6 @@
 """The head end of an LSP: an agent that steers prefixes into it, or a router with a policy."""
 
+import math
 from dataclasses import replace
 from typing import Protocol
 
@@ -7,7 +8,8 @@ from pced.lsp.errors import SetupError, Unconfirmed
 from pced.lsp.model import Lsp, Origin, Placed
 from pced.lsp.plant import Plant
 from pced.lsp.ports import Policy, Router
-from pced.lsp.spec import Setup
+from pced.lsp.spec import LspSpec, Setup
+from pced.paths.request import PathRequest
 
 
 class Head(Protocol):
@@ -39,10 +41,28 @@ def head_of(plant: Plant, lsp: Lsp) -> Head:
         )
     if f"{lsp.name}@{router.address}" in plant.lsps:
         raise SetupError(f"router {source} has an LSP of its own with this name")
-    if lsp.setup is Setup.AUTO:
-        lsp.setup = Setup.SR if router.does_sr else Setup.RSVP_TE
-    lsp.router = router.address
+    setup = lsp.setup
+    if setup is Setup.AUTO:
+        setup = Setup.SR if router.does_sr else Setup.RSVP_TE
+    if setup is Setup.SR and lsp.router is None:
+        _check_policy_is_free(plant, lsp.spec, router)
+    lsp.setup, lsp.router = setup, router.address
     return _RouterHead(router)
+
+
+def _check_policy_is_free(plant: Plant, spec: LspSpec, router: Router) -> None:
+    """A router takes two LSPs with one end point and colour as one policy."""
+    color = spec.color or 1
+    for other in plant.lsps.values():
+        if (
+            other.spec
+            and (other.router, other.setup) == (router.address, Setup.SR)
+            and (other.spec.destination, other.spec.color or 1) == (spec.destination, color)
+        ):
+            raise SetupError(
+                f"{other.name} is the policy to {spec.destination} with color {color} already; "
+                "give this one another color"
+            )
 
 
 def steering_of(lsp: Lsp) -> tuple[Placed, ...]:
@@ -115,6 +135,18 @@ class _Nobody:
 
 def _has(lsp: Lsp, policy: Policy) -> bool:
     assert lsp.report is not None
-    told = lsp.report.request.bandwidth if lsp.report.request else 0
-    same_bandwidth = abs(told - policy.request.bandwidth) <= told * 1e-6
-    return lsp.report.ero == policy.ero and (same_bandwidth or lsp.setup is Setup.SR)
+    told, wanted = lsp.report.request, policy.request
+    if lsp.report.ero != policy.ero:
+        return False
+    if lsp.setup is Setup.SR or not policy.ero:
+        return True
+    return (
+        lsp.report.is_up
+        and told is not None
+        and math.isclose(told.bandwidth, wanted.bandwidth, rel_tol=1e-6)
+        and _signalled(told) == _signalled(wanted)
+    )
+
+
+def _signalled(request: PathRequest) -> object:
+    return request.setup_priority, request.holding_priority, request.affinity

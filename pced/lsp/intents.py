@@ -1,7 +1,7 @@
 """The operator's LSPs. A change is in the store before it is acknowledged."""
 
 import asyncio
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import reduce
@@ -85,11 +85,19 @@ class Intents:
         return lsp
 
     async def modify(self, spec: LspSpec, *, persist: bool = False) -> Lsp:
-        spec, lsp = self._resolved(spec), self.own(spec.name)
+        return await self.amend(spec.name, lambda _: spec, persist=persist)
+
+    async def amend(
+        self, name: str, change: Callable[[LspSpec], LspSpec], *, persist: bool = False
+    ) -> Lsp:
+        """`change` is called in the LSP's turn, so it sees every earlier change."""
+        lsp = self.own(name)
         async with self._keeper.turn(lsp):
             old, generation = lsp.spec, lsp.generation
             if old is None or lsp.deleted:
-                raise UnknownLsp(f"the LSP {spec.name} has been deleted")
+                raise UnknownLsp(f"the LSP {name} has been deleted")
+            if (spec := self._resolved(change(old))).name != old.name:
+                raise Rejected("its name is fixed; delete it first")
             if not _is_the_same_lsp(lsp, spec):
                 raise Rejected("its ends, setup, color and binding_sid are fixed; delete it first")
             self._check_beside_others(spec)
@@ -155,7 +163,7 @@ class Intents:
     async def _delete(self, lsp: Lsp) -> None:
         if self._plant.lsps.get(lsp.name) is lsp:
             lsp.deleted = True
-            moving.activate(self._plant, lsp, None)
+            moving.save(self._plant, lsp)
             with suppress(SetupError):  # the last flush tells
                 await self._plant.store.flush()
             await self._keeper.look(lsp)

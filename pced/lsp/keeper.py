@@ -16,7 +16,6 @@ from pced.lsp.model import Health, Lsp, Origin
 from pced.lsp.plant import Plant
 from pced.lsp.spec import Setup
 
-AT_ONCE = 8  # moves
 FIRST_RETRY, LAST_RETRY = 1.0, 30.0
 
 log = logging.getLogger(__name__)
@@ -28,6 +27,7 @@ class _Schedule:
     is_queued: bool = False
     wants_better: bool = False
     computed_at: float = -math.inf
+    deleted_at: float = math.inf
     retry: float = FIRST_RETRY
     timer: asyncio.TimerHandle | None = None
 
@@ -41,7 +41,6 @@ class Keeper:
         self._on_looked = on_looked
         self._loop = asyncio.get_running_loop()
         self._schedules: dict[Lsp, _Schedule] = {}
-        self._slots = asyncio.Semaphore(AT_ONCE)
 
     def turn(self, lsp: Lsp) -> asyncio.Lock:
         return self._schedule(lsp).turn
@@ -80,7 +79,7 @@ class Keeper:
         schedule, failure = self._schedule(lsp), None
         try:
             if self._plant.lsps.get(lsp.name) is lsp:
-                await (self._remove(lsp) if lsp.deleted else self._mend(lsp, schedule))
+                await (self._remove if lsp.deleted else self._mend)(lsp, schedule)
             schedule.retry = FIRST_RETRY
         except Exception as error:  # whatever it is, the LSP must be looked at again
             failure = error if isinstance(error, SetupError) else SetupError("an internal error")
@@ -125,8 +124,7 @@ class Keeper:
     async def _move(self, lsp: Lsp, head: Head, schedule: _Schedule, only_if_better: bool) -> None:
         plant, schedule.wants_better = self._plant, False
         try:
-            async with self._slots:
-                await moving.move(plant, lsp, head, only_if_better=only_if_better)
+            await moving.move(plant, lsp, head, only_if_better=only_if_better)
         except SetupError as error:
             if lsp.active and lsp.active.whole_health is Health.BROKEN:
                 await moving.take_down(plant, lsp, head)
@@ -140,9 +138,13 @@ class Keeper:
             if self._is_outdated(other):
                 self.prompt(other)
 
-    async def _remove(self, lsp: Lsp) -> None:
+    async def _remove(self, lsp: Lsp, schedule: _Schedule) -> None:
         plant = self._plant
         if lsp.active is not None:
+            schedule.deleted_at = min(schedule.deleted_at, self._loop.time())
+            is_recent = self._loop.time() < schedule.deleted_at + plant.settings.state_timeout
+            if lsp.origin is Origin.API and is_recent:
+                head_of(plant, lsp)  # raises while it is away, and still sends packets this way
             moving.activate(plant, lsp, None)
         try:
             if lsp.setup is Setup.LABELS:
@@ -166,10 +168,13 @@ class Keeper:
         if active.whole_health or active.generation != lsp.generation or lsp.assigned:
             return True
         must_keep_off = lsp.disjoint and not (lsp.relaxed or lsp.disjoint.shortest_first)
-        if must_keep_off and not is_apart(self._plant, lsp):
+        lsp.clashes = (
+            bool(must_keep_off)
+            and not is_apart(self._plant, lsp)
             # A member that has been assigned another path is about to make way.
-            return not any(other.assigned for other in fellows(self._plant, lsp))
-        return False
+            and not any(other.assigned for other in fellows(self._plant, lsp))
+        )
+        return lsp.clashes
 
     def _schedule(self, lsp: Lsp) -> _Schedule:
         if lsp not in self._schedules:

@@ -17,7 +17,7 @@ Placed: TypeAlias = tuple[str, Instruction]  # with its router
 
 class Health(IntEnum):
     WHOLE = 0
-    DEGRADED = 1  # it carries packets, but breaks a constraint
+    DEGRADED = 1  # it breaks a constraint, or an agent or peer has long been away
     BROKEN = 2
 
 
@@ -130,6 +130,8 @@ class Lsp:
     confirmed: bool = False  # the head end uses `active`
     in_doubt: bool = False  # its router was told to make it, and has not said that it did
     relaxed: bool = False  # it could not be kept apart from its group
+    clashes: bool = False  # it has to be apart from its group, and is not
+    renews: bool = False  # an offer under the ID of a reported LSP, and for that one alone
     assigned: Path | None = None  # by a joint computation for its group
     problem: str | None = None
     moves: int = 0
@@ -151,4 +153,4 @@ class Lsp:
         if not self.confirmed:
             return "pending"
         is_right = not self.active.whole_health and self.active.generation == self.generation
-        return "up" if is_right else "degraded"
+        return "up" if is_right and not self.clashes else "degraded"

@@ -21,9 +21,14 @@ log = logging.getLogger(__name__)
 
 async def move(plant: Plant, lsp: Lsp, head: Head, *, only_if_better: bool) -> None:
     """Onto its best path. After a SetupError it is on the old one, or on neither."""
+    assert lsp.request is not None
+    is_local = not plant.ted.local.isdisjoint(plant.ted.locate(lsp.request.destination)[1])
     for attempt in range(1, TRIES + 1):
         try:
-            if layout := await _build_best(plant, lsp, only_if_better):
+            group = lsp.disjoint.group if lsp.disjoint else None
+            async with plant.turns.to_place(group, is_local=is_local):
+                layout = await _build_best(plant, lsp, only_if_better)
+            if layout:  # it is active before the next in turn runs
                 lsp.relaxed = not layout.is_apart
                 await _take(plant, lsp, head, layout.segment)
             return
@@ -65,7 +70,7 @@ def activate(plant: Plant, lsp: Lsp, segment: Segment | None) -> None:
                 plant.store.drop_lsp(lsp)
     if segment in lsp.retiring:
         lsp.retiring.remove(segment)
-    lsp.active, lsp.confirmed = segment, False
+    lsp.active, lsp.confirmed, lsp.clashes = segment, False, False
     save(plant, lsp)
 
 
@@ -78,9 +83,8 @@ def save(plant: Plant, lsp: Lsp) -> None:
 
 def is_stored(lsp: Lsp) -> bool:
     """A router reports its own LSPs again, but not what other domains hold for them."""
-    return lsp.origin is Origin.API or bool(
-        lsp.active and lsp.active.onward and lsp.active.onward.peer
-    )
+    leads_on = bool(lsp.active and lsp.active.onward and lsp.active.onward.peer)
+    return lsp.origin is Origin.API or (leads_on and not lsp.renews)
 
 
 async def _build_best(plant: Plant, lsp: Lsp, only_if_better: bool) -> Layout | None:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from pced.interdomain.context import Context
+from pced.lsp.absences import Absences
 from pced.lsp.config import LspConfig
 from pced.lsp.errors import Rejected, SetupError, UnknownLsp
 from pced.lsp.forwarding import Forwarding
@@ -15,6 +16,7 @@ from pced.lsp.ledger import Ledger
 from pced.lsp.model import Lsp, Segment
 from pced.lsp.ports import Neighbour, Router
 from pced.lsp.store import Store
+from pced.lsp.turns import Turns
 from pced.paths.request import PathRequest, Purpose
 from pced.ted.model import Domain
 from pced.ted.snapshot import Ted
@@ -37,6 +39,9 @@ class Plant:
         self.leading_on: dict[str, Segment] = {}  # by the ID of the next domain's segment
         self.routers: dict[str, Router] = {}  # by address
         self.neighbours: dict[str, Neighbour] = {}  # by address
+        self.absent_agents = Absences(lambda: self.settings.grace)  # by router
+        self.absent_peers = Absences(lambda: self.settings.grace)
+        self.turns = Turns()
         self.known_as: dict[str, str] = {}  # the router that a session's address stands for
         # After a restart, what looks like waste may still carry packets until this is set.
         self.settled = asyncio.Event()

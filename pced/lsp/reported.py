@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from pced.lsp import moving
-from pced.lsp.errors import Rejected, Unplaceable
+from pced.lsp.errors import Rejected, SetupError, Unplaceable
 from pced.lsp.keeper import Keeper
 from pced.lsp.model import Disjointness, Lsp, Origin, Report
 from pced.lsp.plant import Plant
@@ -43,6 +43,11 @@ class Reported:
             self._take_terms(lsp, report)
         if lsp.active and lsp.active.ero != report.ero and (not before or before.ero != report.ero):
             lsp.confirmed = False
+        if lsp.setup is Setup.RSVP_TE and lsp.is_controlled and not report.is_up:
+            lsp.confirmed = False
+        # Signalling that keeps failing is tried again after a pause, not at each report of that.
+        if lsp.problem and before and not report.is_up:
+            before = replace(before, operational=report.operational)
         if report != before:
             self._keeper.prompt(lsp)
 
@@ -88,22 +93,33 @@ class Reported:
             self._timers[address] = self._loop.call_later(timeout, self._give_up, address)
 
     async def offer(
-        self, address: str, request: PathRequest, disjoint: Disjointness | None
+        self,
+        address: str,
+        request: PathRequest,
+        disjoint: Disjointness | None,
+        renewing: str | None = None,
     ) -> Outcome:
-        """A path that is booked and stitched, and held until the router reports it."""
+        """A path that is booked and stitched, and held until the router reports it.
+
+        It may use the bandwidth of the LSP whose ID is `renewing`.
+        """
         id = new_id()
         lsp = Lsp(
-            id=id,
+            id=renewing or id,
             name=f"request-{id[:8]}@{address}",
             origin=Origin.REQUEST,
             setup=Setup.SR if request.segment_routing else Setup.RSVP_TE,
             request=request,
             disjoint=disjoint,
             router=address,
+            renews=renewing is not None,
         )
         self._plant.lsps[lsp.name] = lsp
-        async with self._keeper.turn(lsp):
-            failure = await self._keeper.look(lsp)
+        try:  # to its end, so that what it has built can be released
+            failure = await asyncio.shield(self._plant.spawn(self._look(lsp)))
+        except asyncio.CancelledError:
+            self._lose(lsp)
+            raise
         if failure or lsp.active is None:
             self._lose(lsp)
             if isinstance(failure, Unplaceable):
@@ -128,6 +144,10 @@ class Reported:
         for timer in self._timers.values():
             timer.cancel()
 
+    async def _look(self, lsp: Lsp) -> SetupError | None:
+        async with self._keeper.turn(lsp):
+            return await self._keeper.look(lsp)
+
     def _take_terms(self, lsp: Lsp, report: Report) -> None:
         if (request := report.request) is None:
             return
@@ -139,7 +159,7 @@ class Reported:
         if is_new and lsp.active:  # from the store
             changed = request.bandwidth != lsp.active.request.bandwidth
         lsp.generation += changed
-        for offer in self._offers:
+        for offer in (each for each in self._offers if each.id == lsp.id or not each.renews):
             if offer.router == lsp.router and offer.active and offer.active.ero == report.ero:
                 if not self._keeper.turn(lsp).locked() and not (
                     lsp.active and lsp.active.ero == report.ero and lsp.active.adopted is None

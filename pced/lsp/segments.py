@@ -95,7 +95,8 @@ def restore(plant: Plant, segment: Segment) -> None:
 def check(plant: Plant, segment: Segment) -> Health:
     """Measure it on the TED as it is now. An SR segment's booking follows the IGP."""
     ted, request = plant.ted, segment.request
-    if (path := measure(ted, segment.path.start, segment.steps)) is None:
+    path = measure(ted, segment.path.start, segment.steps)
+    if path is None or plant.forwarding.lacks(segment.instructions):
         segment.health = Health.BROKEN
         return segment.health
     moved = [x.identity for x in path.links] != [x.identity for x in segment.path.links]
@@ -109,7 +110,8 @@ def check(plant: Plant, segment: Segment) -> Health:
     if fits and (request.affinity or request.exclusions):
         usable = usable_links(ted, replace(request, bandwidth=0, segment_routing=False), Budget())
         fits = all(usable[ted.index_of(link)] for link in path.links)
-    segment.health = Health.WHOLE if fits else Health.DEGRADED
+    is_orphaned = any(plant.absent_agents.is_overdue(router) for router, _ in segment.instructions)
+    segment.health = Health.WHOLE if fits and not is_orphaned else Health.DEGRADED
     return segment.health
 
 

@@ -23,6 +23,7 @@ from pced.ted.snapshot import Ted
 
 SETTLING_TIME = 60.0  # the longest that waste is left after a restart
 _REVIEWS_AT_ONCE = 16
+_TIMER_SLACK = 0.001  # a timer may fire a tick early
 
 log = logging.getLogger(__name__)
 
@@ -54,7 +55,7 @@ class Lsps:
         plant.labels.go_on_after_the_last()
         for lsp in stored.lsps:
             self._restore(lsp)
-        for job in self._settle(stored.lsps), self._review(), self._remind():
+        for job in self._settle(stored.lsps), self._review(), self._remind(), self._after_grace():
             plant.spawn(job)
 
     def configure(
@@ -89,6 +90,7 @@ class Lsps:
             self._unplaced[agent] = held
         else:
             self.plant.forwarding.agents[router] = agent
+            self.plant.absent_agents.came(router)
             self.plant.spawn(self._bring_in_line(router, held))
         return router
 
@@ -97,10 +99,13 @@ class Lsps:
         agents = self.plant.forwarding.agents
         for router in [router for router, each in agents.items() if each is agent]:
             del agents[router]
+            self.plant.absent_agents.left(router)
+            self.plant.spawn(self._after_grace())
 
     def neighbour_up(self, neighbour: Neighbour, ids: Collection[str]) -> None:
         """It has reported these segments, which are all that it keeps for this PCE."""
         self.plant.neighbours[neighbour.address] = neighbour
+        self.plant.absent_peers.came(neighbour.address)
         for id, segment in list(self.plant.leading_on.items()):
             if segment.onward and segment.onward.peer == neighbour.address and id not in ids:
                 self.stitch_changed(
@@ -114,6 +119,8 @@ class Lsps:
     def neighbour_down(self, neighbour: Neighbour) -> None:
         if self.plant.neighbours.get(neighbour.address) is neighbour:
             del self.plant.neighbours[neighbour.address]
+            self.plant.absent_peers.left(neighbour.address)
+            self.plant.spawn(self._after_grace())
 
     def stitch_changed(self, neighbour: Neighbour, id: str, stitch: Stitch) -> None:
         plant = self.plant
@@ -186,6 +193,17 @@ class Lsps:
         await self.plant.settled.wait()
         with suppress(SetupError):
             await neighbour.release(id)
+
+    async def _after_grace(self) -> None:
+        """Labels go when their agents time out, so LSPs leave whoever has stayed away."""
+        await asyncio.sleep(self.plant.settings.grace + _TIMER_SLACK)
+        for segment in list(self.plant.leading_on.values()):
+            onward = segment.onward
+            is_trusted = onward and onward.stitch.label is not None and not onward.stitch.health
+            if onward and is_trusted and self.plant.absent_peers.is_overdue(onward.peer or ""):
+                onward.stitch = onward.stitch._replace(health=Health.DEGRADED)
+                self._pass_on(segment)
+        self._changed.set()
 
     async def _review(self) -> None:
         while True:

@@ -26,7 +26,8 @@ def lsp(lsps: Lsps, lsp: Lsp) -> dict[str, Any]:
         "to": request and request.destination,
         "bandwidth": request.bandwidth if request else 0,
         "spec": lsp.spec and lsp.spec.to_json(),
-        "disjoint": lsp.disjoint and {"group": lsp.disjoint.group, "apart": not lsp.relaxed},
+        "disjoint": lsp.disjoint
+        and {"group": lsp.disjoint.group, "apart": not (lsp.relaxed or lsp.clashes)},
         "moves": lsp.moves,
         "router": report
         and {

@@ -37,12 +37,13 @@ def lsp_routes(
         return status.lsp(lsps, await intents.add(spec, persist=_flag(request, "keep_trying")))
 
     async def modify(request: web.Request) -> object:
-        changes, old = await _body(request), intents.own(request.match_info["name"]).spec
-        assert old is not None
-        spec = _valid(LspSpec, {**old.to_json(), **changes})
-        if spec.name != old.name:
-            raise Rejected("its name is fixed; delete it first")
-        return status.lsp(lsps, await intents.modify(spec, persist=_flag(request, "keep_trying")))
+        changes = await _body(request)
+        amended = await intents.amend(
+            request.match_info["name"],
+            lambda old: _valid(LspSpec, {**old.to_json(), **changes}),
+            persist=_flag(request, "keep_trying"),
+        )
+        return status.lsp(lsps, amended)
 
     async def delete(request: web.Request) -> object:
         return status.lsp(lsps, await intents.delete(request.match_info["name"]))

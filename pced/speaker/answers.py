@@ -100,7 +100,7 @@ async def answer(batch: Batch, client: Client, service: Service) -> list[Answer]
             first, client.router, service.lsps
         )
         context = _as_asked(service.context(purpose), first, client)
-        if client.router is not None and not batch.groups and purpose is None:
+        if client.router is not None and not batch.groups and requests[0].purpose is None:
             found = await stateful_requests.compute(
                 first, requests[0], client.router, context, service.lsps
             )

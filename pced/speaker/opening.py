@@ -35,5 +35,6 @@ def opening(
             pcep.AssociationTypeList(
                 (*pcep.AssociationType, *_PRIVATE_ASSOCIATIONS.get(profile, ()))
             ),
+            pcep.SrPolicyCapability(stateless=True),
         )
     return pcep.OpenObject(int(config.keepalive), int(config.dead), number % 256, tlvs)

@@ -11,6 +11,7 @@ CISCO = 9  # the enterprise number
 CISCO_ASSOCIATION = 20
 CISCO_BINDING = 65505
 JUNOS_ASSOCIATION = 0xFFE1
+POLICY_ASSOCIATIONS = pcep.AssociationType.SR_POLICY, JUNOS_ASSOCIATION
 _JUNOS_POLICY, _JUNOS_CANDIDATE, _JUNOS_PREFERENCE = 0xFFE3, 0xFFE4, 0xFFE5
 _CISCO_COLOR = 1
 _PREFERENCE = 100
@@ -84,7 +85,7 @@ def binding_in(lsp: pcep.Lsp) -> int | None:
 def policy_in(report: pcep.Report) -> tuple[int | None, str | None]:
     """Its colour and end point, as far as it names them."""
     for association in report.associations:
-        if association.association_type in (pcep.AssociationType.SR_POLICY, JUNOS_ASSOCIATION):
+        if association.association_type in POLICY_ASSOCIATIONS:
             tlv = pcep.find_tlv(association.tlvs, pcep.ExtendedAssociationId)
             value = (tlv or pcep.find_opaque_tlv(association.tlvs, _JUNOS_POLICY) or _NOTHING).value
             if len(value) == _POLICY.size:

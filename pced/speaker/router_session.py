@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
@@ -11,15 +12,16 @@ from pced.lsp.errors import Rejected, SetupError
 from pced.lsp.model import Report
 from pced.lsp.ports import Policy
 from pced.lsp.service import Lsps
-from pced.speaker import profiles, reports, routes
+from pced.speaker import profiles, reports
 from pced.speaker.commands import Commands
 from pced.speaker.connection import Connection
+from pced.speaker.policies import Echo, write_policy
 from pced.speaker.refusal import Refusal
-from pced.speaker.requests import write_request
 
 PATIENCE = 10.0
 SYNC_PATIENCE = 15.0  # after its last report, for a router that never says that it is done
 MAX_LSPS = 65_536
+_UP = pcep.OperationalStatus.UP, pcep.OperationalStatus.ACTIVE
 
 log = logging.getLogger(__name__)
 
@@ -38,7 +40,7 @@ class RouterSession:
         self._lsps = lsps
         # By PLSP-ID and then by LSP-ID: RSVP-TE has two while it makes before it breaks.
         self._reports: dict[int, dict[int, Report]] = {}
-        self._groups: dict[int, pcep.Association] = {}
+        self._echoes: defaultdict[int, Echo] = defaultdict(Echo)
         self._sync_timer: asyncio.TimerHandle | None = None
         self._await_end_of_sync()
 
@@ -70,19 +72,17 @@ class RouterSession:
         await self.commands.run(removal, PATIENCE, lambda _: plsp_id not in self._reports)
 
     def on_report(self, wire: pcep.Report) -> None:
-        is_last = wire.lsp.plsp_id == 0
-        if not is_last:
+        if wire.lsp.plsp_id:
             self._take(wire)
-        if self._sync_timer is not None:
-            self._await_end_of_sync() if wire.lsp.sync and not is_last else self._end_sync()
-        self.commands.on_report(wire)
-        if (
-            wire.srp
-            and (failure := pcep.find_tlv(wire.lsp.tlvs, pcep.LspErrorCode))
-            and failure.code
-        ):
+        if self._sync_timer is not None and not wire.lsp.plsp_id:
+            self._end_sync()
+        elif self._sync_timer is not None and wire.lsp.sync:
+            self._await_end_of_sync()
+        failure = pcep.find_tlv(wire.lsp.tlvs, pcep.LspErrorCode)
+        if wire.srp and failure and failure.code:
             why = pcep.code_name(pcep.LspFailure, failure.code) or failure.code
             self.commands.fail(wire.srp.srp_id, SetupError(f"it failed with {why}"))
+        self.commands.on_report(wire)
 
     def on_closed(self) -> None:
         if self._sync_timer is not None:
@@ -109,7 +109,7 @@ class RouterSession:
             self._lsps.reported.take(self.address, report)
             return
         del self._reports[plsp_id]
-        self._groups.pop(plsp_id, None)
+        self._echoes.pop(plsp_id, None)
         if before is not None:
             self._lsps.reported.gone(self.address, before.name)
 
@@ -119,8 +119,7 @@ class RouterSession:
         try:
             report = reports.read_report(wire, before, self.address, asn)
             self._lsps.reported.check_group(self.address, report)
-            if (group := reports.group_of(wire.associations)) is not None:
-                self._groups[plsp_id] = group
+            self._echoes[plsp_id].take(wire)
         except (Refusal, Rejected) as error:
             log.warning(
                 "%s reports an LSP (%d) that is left to it: %s", self.address, plsp_id, error
@@ -158,7 +157,8 @@ class RouterSession:
 
         def shows_the_path(wire: pcep.Report) -> bool:
             is_it = self.name_of(wire.lsp.plsp_id) == policy.name and not wire.lsp.remove
-            return is_it and reports.hops_of(wire.ero) == policy.ero
+            is_signalled = policy.request.segment_routing or wire.lsp.operational in _UP
+            return is_it and is_signalled and reports.hops_of(wire.ero) == policy.ero
 
         try:
             await self.commands.run(item, PATIENCE, shows_the_path)
@@ -166,34 +166,11 @@ class RouterSession:
             raise type(error)(f"{self.address} has not taken the path: {error}") from None
 
     def _objects(self, plsp_id: int, policy: Policy) -> dict[str, Any]:
-        request, profile, context = policy.request, self.profile, self._lsps.plant.context()
-        tlvs: list[pcep.Tlv] = [pcep.SymbolicPathName(policy.name.encode())]
-        if policy.binding_sid is not None:
-            tlvs.append(profiles.binding_tlv(profile, policy.binding_sid))
-        associations: list[pcep.Association] = []
-        if (group := self._groups.get(plsp_id)) and not group.remove:
-            associations.append(reports.with_status(group, policy.is_apart))
-        vendor: tuple[pcep.VendorInformation, ...] = ()
-        if request.segment_routing and policy.color is not None:
-            originator = pcep.CandidatePathId(context.keys.pce_id, context.domain.asn, 1)
-            identity = profiles.Identity(
-                request.source, request.destination, policy.color, originator
-            )
-            associations += profiles.policy_association(profile, identity)
-            vendor = profiles.vendor_color(profile, policy.color)
-        # No METRIC: FRR keeps one of each type, so a computed value would replace its bound.
-        asked = write_request(request)
-        return {
-            "srp": self._srp(request.segment_routing),
-            "lsp": pcep.Lsp(plsp_id, delegate=True, administrative=True, tlvs=tuple(tlvs)),
-            "ero": pcep.Ero(tuple(map(routes.write_hop, policy.ero))),
-            "lspa": None if request.segment_routing else asked.lspa,
-            "bandwidth": asked.bandwidth
-            if request.segment_routing
-            else pcep.Bandwidth(request.bandwidth / 8),
-            "associations": tuple(associations),
-            "vendor_information": vendor,
-        }
+        context = self._lsps.plant.context()
+        originator = pcep.CandidatePathId(context.keys.pce_id, context.domain.asn, 1)
+        echo = self._echoes.get(plsp_id, Echo())
+        objects = write_policy(plsp_id, policy, self.profile, originator, echo)
+        return {"srp": self._srp(policy.request.segment_routing), **objects}
 
     def _srp(self, is_sr: bool, *, remove: bool = False) -> pcep.Srp:
         tlvs = (pcep.PathSetupType(pcep.SetupType.SR),) if is_sr else ()

@@ -1,5 +1,7 @@
 """The requests of a router that will report, and may delegate, the path that it is given."""
 
+from functools import partial
+
 import pcep
 from pced.interdomain import pce
 from pced.interdomain.context import Context
@@ -28,10 +30,12 @@ async def compute(
     is_plain = not (request.bidirectional or request.needs_every_path or request.existing_route)
     if not (is_plain and router.can.update and context.ted.locate(request.source)[1]):
         return await pce.compute_several(request, context)
+    renewing = named.lsp if (named := purpose(wire, router, lsps)) else None
+    offer = partial(lsps.reported.offer, router.address, request, group, renewing)
     if not (request.bandwidth or group):
         found = await pce.compute_several(request, context)
         if not isinstance(found, NoPath) or found.causes.isdisjoint(_MENDED_BY_STITCHING):
             return found
-        stitched = await lsps.reported.offer(router.address, request, None)
+        stitched = await offer()
         return found if isinstance(stitched, NoPath) else stitched
-    return await lsps.reported.offer(router.address, request, group)
+    return await offer()

@@ -128,6 +128,7 @@ from pcep.tlvs.capabilities import (
     PathSetupTypeCapability,
     PceccCapability,
     SrCapability,
+    SrPolicyCapability,
     StatefulCapability,
 )
 from pcep.tlvs.labels import Ipv4Address, PathBinding
@@ -268,6 +269,7 @@ __all__ = [
     "SetupType",
     "SrCapability",
     "SrHop",
+    "SrPolicyCapability",
     "Srp",
     "State",
     "StatefulCapability",

@@ -89,6 +89,7 @@ class TlvType(IntEnum):
     TE_PATH_BINDING = 55  # RFC 9604
     SRPOLICY_CPATH_ID = 57  # RFC 9862
     SRPOLICY_CPATH_PREFERENCE = 59  # RFC 9862
+    SRPOLICY_CAPABILITY = 71  # RFC 9862
 
 
 class AssociationType(IntEnum):

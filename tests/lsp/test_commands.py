@@ -10,6 +10,7 @@ import pytest
 import yaml
 
 from tests.support.command import background, held_port, pced, pced_json
+from tests.support.daemons import until
 from tests.support.domains import AS1, AS2, AS3
 from tests.support.fabric import A1, A2, A3, B2, C2, PREFIX, G
 
@@ -123,3 +124,17 @@ def test_what_was_acknowledged_survives_kill_9(tmp_path):
         with background(tmp_path, "run", tmp_path / "pced.yaml") as daemon:
             daemon.wait_for("serving")
             assert [(x["id"], x["spec"]) for x in lsp("list")] == [(added["id"], added["spec"])]
+
+
+async def test_changes_that_wait_for_a_move_are_all_kept(api, call):
+    lsp = await api.add(destination=A2)
+    api.tables[A3].open.clear()
+    api.change(A1, A2, te_metric=500)
+    await until(lambda: api.tables[A3].is_waiting)
+    tasks = len(api.plant(AS1)._tasks)
+    changes = {"bandwidth": "1G"}, {"max_hops": 5}
+    patches = asyncio.gather(*(call("PATCH", "lsps/x", change) for change in changes))
+    await until(lambda: len(api.plant(AS1)._tasks) >= tasks + 2)
+    api.tables[A3].open.set()
+    await patches
+    assert (lsp.spec.bandwidth, lsp.spec.max_hops) == (G, 5)

@@ -151,3 +151,22 @@ async def test_a_router_that_takes_no_lsps_is_sent_none(fabric):
     with pytest.raises(SetupError, match="does not offer to take LSPs"):
         await fabric.intents().add(spec("x", A1, A2, setup="sr"))
     assert await pcc.speaker.drain() == []
+
+
+async def test_two_lsps_cannot_become_one_policy(make):
+    fabric = await make().start(AS1, without=[A1])
+    await initiated(fabric, await StatefulPcc.connect(fabric, A1), setup="auto")
+    with pytest.raises(SetupError, match=f"x is the policy to {A2} with color 1 already"):
+        await fabric.intents().add(spec("y", A1, A2))
+    assert (await fabric.add("other", A3, A2)).state == "up"
+
+
+async def test_an_update_keeps_the_routers_candidate_path(make):
+    fabric = await make().start(AS1, profile="standard")
+    pcc = await StatefulPcc.connect(fabric, A1)
+    assert bytes.fromhex("0047 0004 00000010") in pcc.speaker.frames[0]  # SRPOLICY-CAPABILITY
+    policy = pcep.ExtendedAssociationId(bytes.fromhex("00000007 0a010002"))
+    tlvs = policy, pcep.CandidatePathId(A1, 0, 55), pcep.CandidatePathPreference(200)
+    own = pcep.Association(pcep.AssociationType.SR_POLICY, 1, A1, tlvs=tlvs)
+    pcc.report(1, "own", A2, associations=(own,))
+    assert (await pcc.update()).associations == (own,)

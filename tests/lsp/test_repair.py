@@ -111,17 +111,6 @@ async def test_what_an_agent_cannot_take_back_at_once_is_sent_again(fabric, monk
     await fabric.settles_on(*TOP)
 
 
-async def test_an_absent_agent_is_cleaned_when_it_is_back(fabric):
-    await fabric.add()
-    for id in A1, B2:
-        await fabric.stop_agent(id)
-    await fabric.intents().delete("x")
-    assert fabric.holders() == {A1, B2}
-    for id in A1, B2:
-        fabric.start_agent(id)
-    assert await fabric.is_left_clean()
-
-
 @pytest.mark.parametrize("domain", [AS2, AS3])
 async def test_a_later_pce_that_forgot_its_segment_is_asked_anew(fabric, domain):
     lsp = await fabric.add(bandwidth="1G")

@@ -6,8 +6,8 @@ import pytest
 
 import pcep
 from tests.support.daemons import until
-from tests.support.domains import AS1, AS2
-from tests.support.fabric import A1, A2, A3, B1, B2, B3, C1, C2, G
+from tests.support.domains import AS1, AS2, AS3
+from tests.support.fabric import A1, A2, A3, B1, B2, B3, C1, C2, G, spec
 from tests.support.networks import Builder, router
 from tests.support.raw_speaker import request
 from tests.support.stateful_pcc import SR, StatefulPcc, group, hops, labels, stack
@@ -232,3 +232,17 @@ async def test_other_terms_for_a_group_are_refused(fabric, pcc):
     pcc.report(2, "two", A2, associations=(group(node=True),))
     error = await pcc.speaker.expect(pcep.PCErr)
     assert error.errors[0].code == pcep.ErrorCode.ASSOCIATION_MISMATCH
+
+
+async def test_a_report_without_the_sync_flag_does_not_end_the_synchronisation(fabric):
+    pcc = await StatefulPcc.connect(fabric, A1, synchronised=False)
+    pcc.report(1, "one", A2, stack(16002))
+    await until(lambda: pcc.lsp("one"))
+    assert pcc.address not in pcc.plant.routers
+
+
+async def test_members_that_are_declared_together_never_share_a_link(fabric):
+    await fabric.intents(AS3).apply([spec(n, C1, C2, disjoint={"group": "g"}) for n in "ab"])
+    assert sorted(lsp.state for lsp in fabric.plant(AS3).lsps.values()) == ["down", "up"]
+    await fabric.intents().apply([spec(n, A1, A2, disjoint={"group": "g"}) for n in "ab"])
+    assert sorted(len(lsp.active.path.links) for lsp in fabric.plant(AS1).lsps.values()) == [1, 2]

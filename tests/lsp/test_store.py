@@ -167,6 +167,7 @@ def with_sql(statement):
         (with_sql("DROP TABLE path_keys"), "is damaged"),
         (lambda path: path.write_bytes(path.read_bytes()[:5000]), "is damaged"),
         (lambda path: path.write_bytes(path.read_bytes()[:4096] + b"\xff" * 24576), "is damaged"),
+        (lambda path: path.write_bytes(b""), "it is empty"),
         (lambda path: path.write_text("domain: 64501\n"), "no store of pced's"),
     ],
 )

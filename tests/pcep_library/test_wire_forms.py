@@ -15,6 +15,10 @@ TLVS = [
     ("002e 0004 00000013", p.DisjointnessConfiguration(link=True, node=True, strict=True)),
     ("002f 0004 0000000c", p.DisjointnessStatus(srlg=True, shortest_first=True)),
     ("003b 0004 00000064", p.CandidatePathPreference(100)),
+    (
+        "0047 0004 00000019",
+        p.SrPolicyCapability(computation_priority=True, stateless=True, other_flags=8),
+    ),
     ("0037 0007 00000000 07537000", p.PathBinding.from_label(30007)),
     ("0027 0004 c0000202", p.Ipv4Address("192.0.2.2")),
     (

@@ -89,6 +89,7 @@ class StatefulPcc:
                 sr=asked.srp.setup_type == pcep.SetupType.SR,
                 tlvs=asked.lsp.tlvs[1:],
                 bandwidth=asked.bandwidth,
+                lspa=asked.lspa,
                 associations=asked.associations,
                 vendor_information=asked.vendor_information,
             )

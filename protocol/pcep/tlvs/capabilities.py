@@ -84,6 +84,38 @@ class SrCapability(Tlv):
         return _SR.pack(flags | spare(self.other_flags, 0xFC), self.msd)
 
 
+@register(TlvType.SRPOLICY_CAPABILITY)
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SrPolicyCapability(Tlv):
+    """Both sides must send it before either uses the SR Policy association (RFC 9862)."""
+
+    computation_priority: bool = False  # P
+    explicit_null: bool = False  # E
+    invalidation: bool = False  # I
+    stateless: bool = False  # L
+    other_flags: int = 0
+
+    @classmethod
+    def _unpack(cls, value: bytes) -> Self:
+        (flags,) = U32.unpack(value)
+        return cls(
+            computation_priority=flags & 0x01 != 0,
+            explicit_null=flags & 0x02 != 0,
+            invalidation=flags & 0x04 != 0,
+            stateless=flags & 0x10 != 0,
+            other_flags=flags & ~0x17,
+        )
+
+    def _pack(self) -> bytes:
+        return U32.pack(
+            (self.computation_priority and 0x01)
+            | (self.explicit_null and 0x02)
+            | (self.invalidation and 0x04)
+            | (self.stateless and 0x10)
+            | spare(self.other_flags, 0xFFFFFFE8)
+        )
+
+
 @dataclass(frozen=True, slots=True)
 class PceccCapability(Tlv):
     """Belongs inside PathSetupTypeCapability (RFC 9050)."""
