@@ -38,7 +38,13 @@ def timed(scene: Scene, method: str, route: str, body: object = None) -> float:
 
 def spec(scene: Scene, destination: str) -> dict[str, object]:
     prefixes = [scene.prefix(destination)]
-    return {"name": "x", "from": "a1", "to": destination, "bandwidth": "1G", "prefixes": prefixes}
+    return {
+        "name": "x",
+        "from": "a1",
+        "to": scene.id(destination),
+        "bandwidth": "1G",
+        "prefixes": prefixes,
+    }
 
 
 def set_ups(scene: Scene, destination: str, rounds: int) -> list[float]:

@@ -44,18 +44,21 @@ def test_two_hosts_talk_over_a_pair_of_lsps_and_over_nothing_else(scene):
 @pytest.mark.parametrize(
     ("link", "detour", "moves"),
     [
-        pytest.param(("a1", "a2"), "a1 a3 a2 b1 b2 c1 c2", 1, id="in the source domain"),
-        pytest.param(("b1", "b2"), "a1 a2 b1 b3 b2 c1 c2", 0, id="repaired in transit"),
-        pytest.param(("b2", "c1"), None, 1, id="reported to the source"),
+        pytest.param(("a1", "a2"), "a1 a3 a2 b1 b2 c1 c2", [1, 0], id="in an end domain"),
+        pytest.param(("b1", "b2"), "a1 a2 b1 b3 b2 c1 c2", [0, 0], id="repaired in transit"),
+        # The transit domain has no other way to a2, where its segment of `back` ends.
+        pytest.param(("a2", "b1"), "a1 a3 b3 b2 c1 c2", [1, 1], id="reported to the source"),
     ],
 )
 def test_traffic_returns_after_a_link_is_cut(scene, link, detour, moves):
     scene.add_pair()
     with scene.cut(*link):
         wait_until(lambda: pings(scene, *ENDS), "answer on a new path")
-        there = route_of(trace(scene, *ENDS)[0], "a1")
-        assert there == f"{detour or 'a1 a2 b1 b3 c1 c2'} c2-host"
-        assert scene.api(WEST, "lsps/out")["moves"] == moves
+        there, home = trace(scene, *ENDS)
+        assert route_of(there, "a1") == f"{detour} c2-host"
+        assert route_of(home, "c2").split() == [*reversed(detour.split()), "a1-host"]
+        lsps = scene.api(WEST, "lsps/out"), scene.api(EAST, "lsps/back")
+        assert [lsp["moves"] for lsp in lsps] == moves
         assert wait_for_agreement(scene) == ["back", "out"]
 
 

@@ -53,6 +53,7 @@ class Head:
 def head(scene):
     yield (head := Head(scene))
     head.host.vtysh("configure", *head.undo)
+    wait_until(lambda: all(x["origin"] == "api" for x in scene.api(WEST, "lsps")), "withdrawal")
 
 
 def add_policy(scene, name, router, color, *options):
@@ -108,9 +109,11 @@ def test_its_own_policy_is_delegated_and_rerouted(scene, head):
     head.wait_until_active(9)
     head.steer("b2", 9)
     wait_until(lambda: pings(scene, *ends), "answer")
-    names = wait_for_agreement(scene)
+    # pathd uses a path for some seconds before it reports it.
+    wait_until(lambda: [lsp["origin"] for lsp in scene.api(WEST, "lsps")] == ["router"], "report")
     (own,) = scene.api(WEST, "lsps")
-    assert (own["origin"], own["router"]["delegated"]) == ("router", True)
+    assert own["router"]["delegated"]
+    assert wait_for_agreement(scene) == (names := ["back", own["name"]])
 
     with lossless(scene, *ends):
         scene.kill(WEST)
