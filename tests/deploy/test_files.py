@@ -7,6 +7,7 @@ import subprocess
 import pytest
 import yaml
 
+from tests import test_docs
 from tests.deploy.containers import DEPLOY, DOCKERFILES
 from tests.deploy.walkthrough import LABS
 from tests.support.command import PCED, background, held_port, pced, pced_json
@@ -105,3 +106,14 @@ def test_what_an_image_copies_is_in_its_context(image):
 
 def test_the_entry_points_are_sound_shell():
     assert run("shellcheck", *(DEPLOY / "docker").iterdir()) == ""
+
+
+def test_the_manual_names_every_alert():
+    alerts = re.findall(r"alert: (\w+)", (DEPLOY / "prometheus/alerts.yml").read_text())
+    named = re.findall(r"`(Pced\w+)`", (ROOT / "docs/deployment.md").read_text())
+    assert sorted(named) == sorted(alerts)
+
+
+@pytest.mark.parametrize("page", sorted(LABS.glob("**/README.md")), ids=lambda p: p.parent.name)
+def test_the_labs_links_lead_somewhere(page):
+    test_docs.test_links_lead_somewhere(page)
