@@ -44,7 +44,8 @@ def install_and_run_the_demo(folder, requirement):
         Path(file).is_relative_to(home) for file in run(folder, python, "-c", code).splitlines()
     )
     printed = json.loads(run(folder, home / "bin" / "pced", "demo", "--json"))
-    assert [each["paths"][0]["metrics"]["te"] for each in printed["requests"]] == [50, 70]
+    costs = [path["metrics"]["te"] for each in printed["requests"] for path in each["paths"]]
+    assert costs == [50, 70, 140]
 
 
 def test_a_wheel(tmp_path):
