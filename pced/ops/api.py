@@ -44,7 +44,7 @@ def api_routes(state: State) -> list[web.RouteDef]:
         listing("segments", partial(status.segments, state.lsps)),
         listing("ledger", partial(status.ledger, state.lsps)),
         listing("labels", partial(status.labels, state.lsps)),
-        listing("sessions", state.sessions),
+        listing("sessions", partial(_sessions, state)),
         listing("peers", state.peers),
         listing("domains", state.domains),
         listing("ospf", state.ospf),
@@ -52,6 +52,14 @@ def api_routes(state: State) -> list[web.RouteDef]:
         web.get(f"{PREFIX}/ted", ted),
         web.post(f"{PREFIX}/paths", partial(compute_paths, state)),
     ]
+
+
+def _sessions(state: State) -> list[dict[str, Any]]:
+    def router(session: dict[str, Any]) -> str | None:
+        address = state.lsps.plant.known_as.get(session["address"], session["address"])
+        return None if session["role"] == "peer" else state.ted.owner(address)
+
+    return [{**session, "router": router(session)} for session in state.sessions()]
 
 
 def _ted_json(ted: Ted, freshness: Freshness) -> str:

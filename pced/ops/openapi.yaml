@@ -105,6 +105,7 @@ components:
         role: {enum: [pcc, agent, peer]}
         profile: {enum: [frr, cisco, junos, standard, null]}
         domain: &text_or_null {type: [string, "null"]}
+        router: {<<: *text_or_null, description: The router that a PCC or an agent stands for.}
         state: {enum: [opening, up]}
         md5: &flag {type: boolean}
         certificate:

@@ -62,7 +62,7 @@ function cloudCard(network, cloud) {
 }
 
 export function cardOfLsp({ name, state, problem, path, label, router }) {
-  const places = path && [path.source, ...path.hops].map((hop) => hop.name ?? hop.router ?? format.hop(hop));
+  const places = path && [path.source, ...path.hops].map(format.place);
   const facts = [
     ["State", state],
     ["Problem", problem],

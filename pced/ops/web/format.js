@@ -34,6 +34,13 @@ export const metrics = (of) =>
   ].filter(Boolean).join(" · ");
 
 export function hop(place) {
-  if ("key" in place) return `path key ${place.key}`;
+  if ("key" in place) return `key ${place.key}@${place.pce_id}`;
   return "label" in place ? `label ${place.label}` : place.address + (place.loose ? " (loose)" : "");
+}
+
+/** A hop in brief, by its router where that is known. */
+export function place(at) {
+  const router = at.name ?? at.router;
+  if ("key" in at) return "(hidden)";
+  return router && "label" in at ? `${router} (${at.label})` : (router ?? hop(at));
 }

@@ -12,7 +12,7 @@ export function declutter(shapes, scale) {
   const ranked = shapes.filter(({ label }) => label).map((shape) => [rank(shape), shape]);
   for (const [, shape] of ranked.sort(([a], [b]) => (a === b ? 0 : b - a))) {
     const { element, point, below, width, room = Infinity } = shape.label;
-    const air = scale < DENSE && !isLit(shape) ? 26 : 0;
+    const air = scale < DENSE && !isLit(shape) ? 36 : 0;
     const box = (more) => cells(point.x * scale, point.y * scale + below, width + 2 * more, HEIGHT + 2 * more);
     const fits = room * scale >= SHORTEST_HALF && box(air).every((cell) => !taken.has(cell));
     if (fits) for (const cell of box(0)) taken.add(cell);

@@ -6,14 +6,16 @@ import { age, rate } from "./format.js";
 const MAX_ROWS = 200;
 const TONES = { up: "good", whole: "good", reported: "faint", down: "bad", broken: "bad" };
 
-export const stateMark = (state) => html("span", { class: `state ${TONES[state] ?? "warn"}` }, state);
+const hostOf = (peer) => peer.address.replace(/:\d+$/, "");
+const stateMark = (state) => html("span", { class: `state ${TONES[state] ?? "warn"}` }, state);
 
 /** This domain's own LSPs, and its parts of other domains' LSPs, in one form. */
-export function lspEntries({ lsps, segments }) {
+export function lspEntries({ lsps, segments, peers }) {
+  const domains = new Map(peers.map((peer) => [hostOf(peer), peer.domain]));
   const transit = (segment) => ({
     ...segment,
     key: `segment ${segment.id}`,
-    name: `for ${segment.peer}`,
+    name: `for ${domains.get(segment.peer) ?? segment.peer}`,
     state: segment.health === "whole" ? "up" : segment.health,
     setup: "transit",
   });
@@ -32,11 +34,11 @@ export function showLsps(entries, network) {
 /** Peers come first, and one without a session is listed too. */
 export function showSessions({ sessions, peers }, network) {
   const connected = new Set(sessions.map((session) => session.address));
-  const missing = peers.filter((peer) => !connected.has(peer.address.replace(/:\d+$/, "")));
+  const missing = peers.filter((peer) => !connected.has(hostOf(peer)));
   const all = [...missing.map((peer) => ({ ...peer, role: "peer" })), ...sessions];
   all.sort((a, b) => (b.role === "peer") - (a.role === "peer") || a.address.localeCompare(b.address, "en", { numeric: true }));
   show("session", "No sessions.", ["With", "State", "Role", "Address", "Up for"], all.map((session) => {
-    const router = network.owners.get(session.router ?? session.address);
+    const router = network.routers.get(session.router);
     const id = session.domain ? network.cloudOf(session.domain)?.name : router?.id;
     const role = [session.role, session.certificate && "TLS", session.md5 && "MD5"].filter(Boolean).join(", ");
     const uptime = session.uptime == null ? "" : age(session.uptime);

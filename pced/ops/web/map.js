@@ -2,7 +2,7 @@
 
 import { fill, svg } from "./dom.js";
 import { declutter } from "./labels.js";
-import { cloudShape, linkShapes, routerShape, tieShape } from "./shapes.js";
+import { cloudShape, linkShapes, nameShape, routerShape, tieShape } from "./shapes.js";
 import { Viewport } from "./viewport.js";
 
 export class NetworkMap {
@@ -15,20 +15,21 @@ export class NetworkMap {
   constructor(element, onPick) {
     fill(element, this.#world);
     this.viewport = new Viewport(element, (hasZoomed) => this.#follow(hasZoomed));
-    element.addEventListener("click", ({ target }) => onPick(target.closest(".router, .link, .cloud")?.dataset.id));
+    element.addEventListener("click", ({ target }) => onPick(target.closest(".router, .name, .link, .cloud")?.dataset.id));
     new ResizeObserver(() => this.viewport.isMoved || this.fit()).observe(element);
   }
 
   draw(network, points) {
     const ends = ({ a, b }) => [points.get(a), points.get(b)];
     const links = network.links.map((link) => linkShapes(link, ...ends(link)));
+    const routers = [...network.routers.values()];
     this.#points = points;
     this.#shapes = [
       ...network.ties.map((tie) => tieShape(tie, ...ends(tie))),
       ...[...network.clouds.values()].map((cloud) => cloudShape(cloud, points.get(cloud.name))),
       ...links.map(([line]) => line),
       ...links.flatMap(([, ...shares]) => shares),
-      ...[...network.routers.values()].map((router) => routerShape(router, points.get(router.id))),
+      ...[routerShape, nameShape].flatMap((shape) => routers.map((router) => shape(router, points.get(router.id)))),
     ];
     fill(this.#world, this.#shapes.map(({ element }) => element));
     this.#marked = null;

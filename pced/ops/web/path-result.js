@@ -4,7 +4,7 @@ import { choice, html, row, table } from "./dom.js";
 import * as format from "./format.js";
 
 const ONWARD = ["explored", "brpc", "local"];
-const TONES = { reached: "good", no_path: "bad", silent: "bad", limit: "bad", late: "warn" };
+const TONES = { reached: "good", no_path: "warn", silent: "bad", limit: "bad", late: "warn" };
 
 export const answerView = ({ paths, no_path, explain }) => [
   no_path && html("p", { class: "problem bad" }, `No path: ${no_path.message}`),
@@ -13,12 +13,24 @@ export const answerView = ({ paths, no_path, explain }) => [
 ];
 
 function pathView(path, at, count) {
-  const hops = [path.source, ...path.hops].map((hop) => row([format.hop(hop), hop.name ?? hop.router, hop.domain]));
-  return html("div", { class: "found", ...choice(`path ${at}`) },
-    html("h3", {}, count > 1 && `${at + 1}. `, path.domains.join(" › ")),
-    html("p", {}, format.metrics(path.metrics)),
-    !path.optimal && html("p", { class: "warn" }, "It meets the constraints, but may not be the best."),
-    table(["Hop", "Router", "Domain"], hops));
+  const places = [path.source, ...path.hops];
+  const hops = places.map((hop) => row([format.hop(hop), hop.name ?? hop.router, hop.domain]));
+  return [
+    html("div", { class: "found", ...choice(`path ${at}`) },
+      html("h3", {}, count > 1 && `${at + 1}. `, format.metrics(path.metrics)),
+      !path.optimal && html("p", { class: "warn" }, "It meets the constraints, but may not be the best."),
+      table(null, byDomain(places).map(({ domain, names }) => row([domain, names.join(" › ")])))),
+    html("details", {}, html("summary", {}, "Explicit route"), table(["Hop", "Router", "Domain"], hops)),
+  ];
+}
+
+function byDomain(places) {
+  const legs = [];
+  for (const place of places) {
+    if (!legs.length || (place.domain && place.domain !== legs.at(-1).domain)) legs.push({ domain: place.domain, names: [] });
+    legs.at(-1).names.push(format.place(place));
+  }
+  return legs;
 }
 
 /** A step whose route is no longer than that of an open step happened inside that domain. */
@@ -39,6 +51,6 @@ function stepView({ route, fate, count, seconds, message }, at, isInside) {
   const figures = [count && format.counted(count, ...unit), seconds && format.delay(seconds * 1e6)].filter(Boolean);
   return html("div", { ...choice(`step ${at}`), "data-fate": fate, title: route.join(" › ") },
     !isInside && [html("b", {}, route.at(-1)), " "],
-    html("span", { class: TONES[fate] ?? (ONWARD.includes(fate) ? null : "warn") }, message),
-    html("span", { class: "faint" }, figures.map((figure) => ` · ${figure}`)));
+    html("span", { class: TONES[fate] ?? (ONWARD.includes(fate) ? null : "faint") }, message),
+    figures.map((figure) => [" ", html("span", { class: "faint figure" }, `· ${figure}`)]));
 }

@@ -14,13 +14,15 @@ const upright = (point, attributes, ...children) =>
   svg("g", { ...attributes, transform: `translate(${at(point)})` }, svg("g", { class: "upright" }, children));
 
 export function routerShape(router, point) {
-  const name = clipped(printable(router.label), 22), text = svg("text", { y: 22 }, name);
   const attributes = { class: router.local ? "router" : "router foreign", "data-id": router.id };
   const title = svg("title", {}, router.name ? `${router.name} (${router.id})` : router.id);
-  return {
-    element: upright(point, attributes, title, svg("circle", { r: 8 }), text),
-    label: { element: text, point, below: 18, width: 7 * name.length + 8, rank: router.links.length + (router.local ? 0 : 50) },
-  };
+  return { element: upright(point, attributes, title, svg("circle", { r: 8 })) };
+}
+
+export function nameShape(router, point) {
+  const name = clipped(printable(router.label), 22), rank = router.links.length + (router.local ? 0 : 50);
+  const element = upright(point, { class: "name", "data-id": router.id }, svg("text", {}, name));
+  return { element, label: { element, point, below: 16, width: 7.5 * name.length + 6, rank } };
 }
 
 /** Each half shows the direction that leaves its router. */
