@@ -35,4 +35,4 @@ def print_path(path: dict[str, Any]) -> None:
 def _metric(metric: Metric, value: float) -> str:
     if metric in (Metric.DELAY, Metric.JITTER):
         return f"{metric} {format_delay(value)}"
-    return f"{metric} {value:g}%" if metric is Metric.LOSS else f"{metric} {value}"
+    return f"{metric} {value:g}%" if metric == Metric.LOSS else f"{metric} {value}"

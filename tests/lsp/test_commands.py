@@ -43,6 +43,7 @@ async def call(api):
 async def test_an_lsp_from_add_to_delete(api, run):
     added = await run("lsp", "add", "x", A1, C2, "--prefix", PREFIX, "--bandwidth", "1G")
     assert f"x: up, from {A1} to {C2}, by labels" in added.stdout
+    assert "loss 0%" in added.stdout
     await run("lsp", "modify", "x", "--exclude", B2, "--unset", "bandwidth")
     assert (api.walk()[-1], B2 in api.walk()) == (C2, False)
     shown = json.loads((await run("lsp", "show", "x", "--json")).stdout)
