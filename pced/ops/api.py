@@ -6,6 +6,7 @@ import secrets
 from collections.abc import Callable
 from dataclasses import fields
 from functools import cache, partial
+from ipaddress import ip_address
 from typing import Any
 
 from aiohttp import web
@@ -59,7 +60,8 @@ def _sessions(state: State) -> list[dict[str, Any]]:
         address = state.lsps.plant.known_as.get(session["address"], session["address"])
         return None if session["role"] == "peer" else state.ted.owner(address)
 
-    return [{**session, "router": router(session)} for session in state.sessions()]
+    sessions = sorted(state.sessions(), key=lambda session: ip_address(session["address"]).packed)
+    return [{**session, "router": router(session)} for session in sessions]
 
 
 def _ted_json(ted: Ted, freshness: Freshness) -> str:

@@ -42,6 +42,21 @@ def national(size):
     return network
 
 
+def hubs_and_spokes(sites, spokes):
+    """Each site has two core routers, and edge routers that are linked to both."""
+    network, size = Builder(), 2 * sites
+    core = [network.node(router(n + 1, 1), name=f"p{n}", domains=(AS1,)) for n in range(size)]
+    for at, id in enumerate(core):
+        for step in (1,) if at % 2 else (1, 7):
+            network.link(id, core[(at + step) % size])
+    for number in range(sites * spokes):
+        site = number % sites
+        edge = network.node(router(size + number + 1, 1), name=f"pe{number}.{site}", domains=(AS1,))
+        for hub in core[2 * site : 2 * site + 2]:
+            network.link(edge, hub)
+    return network
+
+
 @asynccontextmanager
 async def serving(network, domain=AS1, *, agents=False, **api):
     """All of a network's daemons. That of `domain` has the page, at `api`."""

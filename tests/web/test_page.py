@@ -14,7 +14,19 @@ from tests.support.domains import AREA1, AS1, AS2, AS3, BACKBONE
 from tests.support.fabric import G
 from tests.support.networks import Builder, router
 from tests.support.stateful_pcc import StatefulPcc
-from tests.web.networks import A1, A2, A3, B1, B3, C1, D3, four_domains, national, serving
+from tests.web.networks import (
+    A1,
+    A2,
+    A3,
+    B1,
+    B3,
+    C1,
+    D3,
+    four_domains,
+    hubs_and_spokes,
+    national,
+    serving,
+)
 
 BOX = "(({left, top, right, bottom}) => [left, top, right, bottom])(e.getBoundingClientRect())"
 
@@ -273,3 +285,17 @@ async def test_600_routers_stay_readable_and_can_be_found(page):
         await page.has(thing("router", new), {new})
         after = await places(page)
         assert all(after[id] == before[id] for id in daemons.teds[AS1].local)
+
+
+async def test_600_routers_in_hubs_and_spokes_gather_by_site(page):
+    network = hubs_and_spokes(sites=12, spokes=48)
+    async with serving(network) as daemons:
+        await page.open(daemons.api)
+        dots = dict(await page.each(".router circle", f"[e.closest('.router').dataset.id, {BOX}]"))
+    hubs = [id for id, node in network.nodes.items() if not node.name.startswith("pe")]
+    linked = {(each.source, each.target) for each in network.links}
+    nearest = {
+        (id, min(hubs, key=lambda hub, id=id: math.dist(dots[id], dots[hub])))
+        for id in dots.keys() - set(hubs)
+    }
+    assert len(nearest & linked) > 0.95 * 12 * 48

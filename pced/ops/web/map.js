@@ -21,17 +21,20 @@ export class NetworkMap {
 
   draw(network, points) {
     const ends = ({ a, b }) => [points.get(a), points.get(b)];
-    const links = network.links.map((link) => linkShapes(link, ...ends(link)));
-    const routers = [...network.routers.values()];
-    this.#points = points;
-    this.#shapes = [
-      ...network.ties.map((tie) => tieShape(tie, ...ends(tie))),
-      ...[...network.clouds.values()].map((cloud) => cloudShape(cloud, points.get(cloud.name))),
-      ...links.map(([line]) => line),
-      ...links.flatMap(([, ...shares]) => shares),
-      ...[routerShape, nameShape].flatMap((shape) => routers.map((router) => shape(router, points.get(router.id)))),
+    const load = ({ forth, back }) => Math.max(forth?.share ?? 0, back?.share ?? 0);
+    const links = network.links.toSorted((a, b) => load(a) - load(b)).map((link) => linkShapes(link, ...ends(link)));
+    const routers = (shape) => [...network.routers.values()].map((router) => shape(router, points.get(router.id)));
+    const layers = [
+      network.ties.map((tie) => tieShape(tie, ...ends(tie))),
+      [...network.clouds.values()].map((cloud) => cloudShape(cloud, points.get(cloud.name))),
+      links.map(([line]) => line),
+      routers(routerShape),
+      links.flatMap(([, ...shares]) => shares),
+      routers(nameShape),
     ];
-    fill(this.#world, this.#shapes.map(({ element }) => element));
+    this.#points = points;
+    this.#shapes = layers.flat();
+    fill(this.#world, layers.map((shapes) => svg("g", {}, shapes.map(({ element }) => element))));
     this.#marked = null;
     if (!this.viewport.isMoved) this.fit();
     this.#follow(true);
@@ -46,6 +49,7 @@ export class NetworkMap {
     for (const { element } of this.#shapes) {
       element.classList.toggle("lit", ids.has(element.dataset.id));
       element.classList.toggle("chosen", element.dataset.id === chosen);
+      if (element.matches(".link.lit")) element.parentNode.append(element); // on top of the others
     }
     declutter(this.#shapes, this.viewport.scale);
   }

@@ -1,4 +1,4 @@
-// Places a graph so that distance in the plane follows distance in hops: stress majorisation from
+// Places a graph so that distance in the plane follows that along links: stress majorisation from
 // a start by pivot MDS. Nothing is random, so the same graph always gives the same picture.
 
 const PIVOTS = 40;
@@ -9,14 +9,15 @@ const CLEARANCE = 0.6; // in link lengths
 /** `neighbours` are lists of indices. A node with a point in `fixed` stays there. */
 export function place(neighbours, fixed) {
   if (!neighbours.length) return [];
-  const joined = connected(neighbours), pivots = choosePivots(joined);
+  const joined = connected(neighbours), graph = { neighbours: joined, lengths: lengthsOf(joined) };
+  const pivots = choosePivots(graph);
   const points = fixed.some(Boolean) ? besideFixed(joined, fixed) : projected(pivots, joined.length);
   const free = [...points.keys()].filter((node) => !fixed[node]);
   for (const node of free) { // twins start on one spot, where nothing would part them
     points[node].x += 0.05 * Math.cos(node * 2.4);
     points[node].y += 0.05 * Math.sin(node * 2.4);
   }
-  const terms = free.map((node) => termsOf(node, joined, pivots));
+  const terms = free.map((node) => termsOf(node, graph, pivots));
   for (let round = 0; round < ROUNDS; round++) {
     free.forEach((node, at) => relax(points[node], terms[at], points));
   }
@@ -24,41 +25,54 @@ export function place(neighbours, fixed) {
   return points;
 }
 
-/** Hops to the nearest `limit` nodes, nearest first. */
-function hopsFrom(start, neighbours, limit = Infinity) {
-  const hops = new Map([[start, 0]]);
-  for (const [node, count] of hops) {
-    for (const next of neighbours[node]) {
-      if (hops.size > limit) return hops;
-      if (!hops.has(next)) hops.set(next, count + 1);
+/** Whole numbers, beside `neighbours`. Links at hubs are longer, to make room for their spokes. */
+function lengthsOf(neighbours) {
+  const sets = neighbours.map((some) => new Set(some));
+  return sets.map((ours, node) => neighbours[node].map((next) => {
+    const [fewer, more] = [ours, sets[next]].sort((a, b) => a.size - b.size);
+    const common = [...fewer].filter((other) => more.has(other)).length;
+    const [small, large] = [fewer, more].map(({ size }) => Math.sqrt(size - common));
+    return Math.max(1, Math.round(0.3 * large + 2 * Math.max(small - 2.5, 0)));
+  }));
+}
+
+/** The distances to the nearest `limit` nodes, nearest first. Dijkstra with buckets. */
+function distancesFrom(start, { neighbours, lengths }, limit = Infinity) {
+  const found = new Map(), buckets = [[start]];
+  for (const [distance, bucket = []] of buckets.entries()) {
+    for (const node of bucket) {
+      if (found.size > limit) return found;
+      if (found.has(node)) continue;
+      found.set(node, distance);
+      neighbours[node].forEach((next, at) => found.has(next) || (buckets[distance + (lengths?.[node][at] ?? 1)] ??= []).push(next));
     }
   }
-  return hops;
+  return found;
 }
 
 /** Hangs each island on the far end of the first, so that all distances are finite. */
 function connected(neighbours) {
   const joined = neighbours.map((some) => [...some]);
-  const seen = new Set(hopsFrom(0, neighbours).keys()), shore = [...seen].at(-1);
+  const seen = new Set(distancesFrom(0, { neighbours }).keys()), shore = [...seen].at(-1);
   for (const node of neighbours.keys()) {
     if (seen.has(node)) continue;
-    for (const each of hopsFrom(node, neighbours).keys()) seen.add(each);
+    for (const each of distancesFrom(node, { neighbours }).keys()) seen.add(each);
     joined[node].push(shore);
     joined[shore].push(node);
   }
   return joined;
 }
 
-function choosePivots(neighbours) {
-  const pivots = [], nearest = neighbours.map(() => Infinity);
+function choosePivots(graph) {
+  const { neighbours } = graph, pivots = [], nearest = neighbours.map(() => Infinity);
   for (let node = 0; pivots.length < Math.min(PIVOTS, neighbours.length); ) {
-    const hops = new Float64Array(neighbours.length);
-    for (const [other, count] of hopsFrom(node, neighbours)) {
-      hops[other] = count;
-      nearest[other] = Math.min(nearest[other], count);
+    const distances = new Float64Array(neighbours.length);
+    for (const [other, distance] of distancesFrom(node, graph)) {
+      distances[other] = distance;
+      nearest[other] = Math.min(nearest[other], distance);
     }
-    pivots.push({ node, hops });
-    node = nearest.reduce((best, count, other) => (count > nearest[best] ? other : best), 0);
+    pivots.push({ node, distances });
+    node = nearest.reduce((best, distance, other) => (distance > nearest[best] ? other : best), 0);
   }
   return pivots;
 }
@@ -67,7 +81,7 @@ const dot = (a, b) => a.reduce((sum, value, at) => sum + value * b[at], 0);
 const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 
 function projected(pivots, size) {
-  let columns = pivots.map(({ hops }) => hops.map((count) => count * count));
+  let columns = pivots.map(({ distances }) => distances.map((distance) => distance * distance));
   columns = columns.map((column) => { const middle = mean(column); return column.map((v) => v - middle); });
   const rowMeans = columns[0].map((_, node) => mean(columns.map((column) => column[node])));
   columns = columns.map((column) => column.map((value, node) => value - rowMeans[node]));
@@ -89,9 +103,9 @@ function projected(pivots, size) {
     const [x, y] = axes.map((axis) => dot(axis, columns.map((column) => column[node])));
     return { x, y };
   });
-  const [{ node: first, hops }] = pivots;
+  const [{ node: first, distances }] = pivots;
   const spread = mean(points.map(({ x, y }) => Math.hypot(x - points[first].x, y - points[first].y)));
-  const scale = spread ? mean(hops) / spread : 0;
+  const scale = spread ? mean(distances) / spread : 0;
   return points.map(({ x, y }) => ({ x: x * scale, y: y * scale }));
 }
 
@@ -108,13 +122,13 @@ function besideFixed(neighbours, fixed) {
 }
 
 /** Triples of another node, the distance wanted from it, and how much that counts. */
-function termsOf(node, neighbours, pivots) {
-  const size = neighbours.length, terms = [];
-  const near = hopsFrom(node, neighbours, Math.max(PAIRS / size, 30));
-  for (const [other, hops] of near) if (hops) terms.push(other, hops, 1 / hops ** 2);
+function termsOf(node, graph, pivots) {
+  const size = graph.neighbours.length, terms = [];
+  const near = distancesFrom(node, graph, Math.max(PAIRS / size, 30));
+  for (const [other, distance] of near) if (distance) terms.push(other, distance, 1 / distance ** 2);
   const standsFor = (size - near.size) / pivots.length;
-  for (const { node: other, hops } of pivots) {
-    if (!near.has(other)) terms.push(other, hops[node], standsFor / hops[node] ** 2);
+  for (const { node: other, distances } of pivots) {
+    if (!near.has(other)) terms.push(other, distances[node], standsFor / distances[node] ** 2);
   }
   return Float32Array.from(terms);
 }
