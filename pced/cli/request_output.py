@@ -7,10 +7,9 @@ import typer
 
 from pced.cli.common import print_json
 from pced.cli.path_output import print_path
-from pced.cli.request_explain import print_steps, steps_form
-from pced.paths.forms import hop_form, metrics_form
-from pced.paths.path import AddressHop, Hop, NoPath, Path
-from pced.speaker.extensions import HopNote
+from pced.cli.request_explain import print_steps
+from pced.ops.path_forms import no_path_form, path_form, steps_form
+from pced.paths.path import NoPath
 from pced.speaker.pcc import Reply
 
 
@@ -39,26 +38,6 @@ def json_form(replies: Sequence[Reply], names: Mapping[str, str]) -> dict[str, A
     paths = []
     for reply in replies:
         if isinstance(outcome := reply.outcome, NoPath):
-            domain = outcome.domain and str(outcome.domain)
-            no_path = {"causes": sorted(outcome.causes), "domain": domain, "message": str(outcome)}
-            return {"paths": [], "no_path": no_path}
-        paths.append(_path_form(outcome, reply.notes, names))
+            return {"paths": [], "no_path": no_path_form(outcome)}
+        paths.append(path_form(outcome, reply.notes, names))
     return {"paths": paths, "no_path": None}
-
-
-def _path_form(path: Path, notes: Sequence[HopNote], names: Mapping[str, str]) -> dict[str, Any]:
-    noted = {note.position: note for note in notes}
-
-    def place(position: int, hop: Hop) -> dict[str, Any]:
-        form, note = hop_form(hop), noted.get(position, HopNote(position))
-        name = note.name or names.get(note.router or form.get("address", ""))
-        domain = note.domain and str(note.domain)
-        return {**form, "router": note.router, "name": name, "domain": domain}
-
-    return {
-        "source": place(0, AddressHop(path.start)),
-        "hops": [place(position, hop) for position, hop in enumerate(path.hops, 1)],
-        "domains": list(map(str, path.domains)),
-        "metrics": metrics_form(path.metrics),
-        "optimal": path.optimal,
-    }

@@ -33,14 +33,14 @@ def lsp_routes(
         return status.lsp(lsps, intents.find(request.match_info["name"]))
 
     async def add(request: web.Request) -> object:
-        spec = _valid(LspSpec, await _body(request))
+        spec = validated(LspSpec, await json_body(request))
         return status.lsp(lsps, await intents.add(spec, persist=_flag(request, "keep_trying")))
 
     async def modify(request: web.Request) -> object:
-        changes = await _body(request)
+        changes = await json_body(request)
         amended = await intents.amend(
             request.match_info["name"],
-            lambda old: _valid(LspSpec, {**old.to_json(), **changes}),
+            lambda old: validated(LspSpec, {**old.to_json(), **changes}),
             persist=_flag(request, "keep_trying"),
         )
         return status.lsp(lsps, amended)
@@ -49,7 +49,7 @@ def lsp_routes(
         return status.lsp(lsps, await intents.delete(request.match_info["name"]))
 
     async def apply(request: web.Request) -> object:
-        specs = _valid(LspFile, await _body(request)).lsps
+        specs = validated(LspFile, await json_body(request)).lsps
         changes = await intents.apply(specs, dry_run=_flag(request, "dry_run"))
         known = lsps.plant.lsps
         return [
@@ -85,7 +85,7 @@ class _Invalid(Rejected):
     pass
 
 
-async def _body(request: web.Request) -> dict[str, Any]:
+async def json_body(request: web.Request) -> dict[str, Any]:
     try:
         body = json.loads(await request.read())
     except (ValueError, RecursionError, web.HTTPRequestEntityTooLarge) as error:
@@ -95,7 +95,7 @@ async def _body(request: web.Request) -> dict[str, Any]:
     return body
 
 
-def _valid(section: type[S], body: object) -> S:
+def validated(section: type[S], body: object) -> S:
     try:
         return validate(section, Document(Path("the request"), body, lambda at: [None] * len(at)))
     except InputError as error:

@@ -12,7 +12,7 @@ from pced.interdomain.context import Context
 from pced.interdomain.trace import Step
 from pced.interdomain.turns import on_behalf_of
 from pced.lsp.errors import Rejected
-from pced.ops.lsp_api import _body, _valid
+from pced.ops.lsp_api import json_body, validated
 from pced.ops.path_forms import no_path_form, path_form, steps_form
 from pced.ops.path_query import PathQuery
 from pced.ops.state import State
@@ -25,7 +25,7 @@ log = logging.getLogger(__name__)
 async def compute_paths(state: State, http: web.Request) -> web.Response:
     steps: list[Step] = []
     try:
-        query = _valid(PathQuery, await _body(http))
+        query = validated(PathQuery, await json_body(http))
         context = state.context()
         request = query.request(context.ted, state.lsps.plant.max_labels)
     except (Rejected, ValueError) as error:
