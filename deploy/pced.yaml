@@ -11,8 +11,8 @@ prefixes: [198.51.100.0/28, 192.0.2.32/28]
 pcep:
   # Routers and peers connect here, on port 4189. Sessions to peers start from here too.
   listen: 192.0.2.2
-  # The addresses that routers and agents connect from. Peers need no entry.
-  allow: [198.51.100.0/28]
+  # The addresses that routers, agents and `pced request` connect from. Peers need no entry.
+  allow: [198.51.100.0/28, 192.0.2.2]
   # With certificates, every session uses PCEPS, but for the addresses in `plain`.
   #tls:
   #  certificate: pce.pem

@@ -22,12 +22,14 @@ from pced.lsp.store import Store
 from pced.ops import systemd
 from pced.ops.api import api_routes
 from pced.ops.guard import guard
+from pced.ops.http_errors import errors_as_json, http_log
 from pced.ops.metrics import Metrics
 from pced.ops.page import page_routes
 from pced.ops.probes import probe_routes
 from pced.paths.path import Path as Route
 from pced.speaker import notes, status
 from pced.speaker.extensions import HopNote
+from pced.speaker.listener import KeysRefused
 from pced.speaker.security import Security
 from pced.speaker.speaker import Speaker
 from pced.ted.freshness import Freshness
@@ -56,7 +58,7 @@ class Daemon:
         ted = files if isinstance(files, Ted) else Ted(Topology(), config.domain)
         self.metrics = Metrics()
         self.workers = Workers(config.search.budget, self.metrics.exhausted.inc)
-        security = Security(config)
+        security = _load_security(config)
         try:
             self._store = Store(config.store_path)
         except StoreError as error:
@@ -90,6 +92,10 @@ class Daemon:
     @property
     def open_explorations(self) -> int:
         return len(self.speaker.explorations)
+
+    @property
+    def expiries(self) -> dict[str, float]:
+        return self.speaker.security.expiries
 
     def context(self) -> Context:
         return self.speaker.context()
@@ -134,7 +140,7 @@ class Daemon:
         try:
             config = await asyncio.to_thread(load_config, path)
             files, security = await asyncio.to_thread(
-                lambda: (load_files(config), Security(config))
+                lambda: (load_files(config), _load_security(config))
             )
             before, after = _fixed_at_start(self.config), _fixed_at_start(config)
             if changed := [key for key in before if before[key] != after[key]]:
@@ -143,7 +149,7 @@ class Daemon:
                 config, files if isinstance(files, Ted) else self.ted, security
             )
         except Exception as error:
-            unforeseen = not isinstance(error, InputError)
+            unforeseen = not isinstance(error, InputError | KeysRefused)
             log.error("reload failed, so the old setup stays: %s", error, exc_info=unforeseen)
             self.metrics.reloads.labels("failed").inc()
             return False
@@ -185,9 +191,12 @@ class Daemon:
             if "api.listen" in routes:
                 probes = {route.path for route in routes.get("metrics.listen", ())}
                 application.middlewares.append(guard(lambda: self.config.api, but=probes))
+                application.middlewares.append(errors_as_json)
             for some in routes.values():
                 application.add_routes(some)
-            runner = web.AppRunner(application, access_log=None, shutdown_timeout=1)
+            runner = web.AppRunner(
+                application, access_log=None, logger=http_log, shutdown_timeout=1
+            )
             await runner.setup()
             cleanup.push_async_callback(runner.cleanup)
             with _listening(" and ".join(routes), address):
@@ -205,6 +214,13 @@ def load_files(config: Config) -> Ted | Overlay:
     for warning in topology.warnings:
         log.warning("%s", warning)
     return Ted(topology, config.domain)
+
+
+def _load_security(config: Config) -> Security:
+    security = Security(config)
+    for warning in security.warnings():
+        log.warning("%s", warning)
+    return security
 
 
 async def serve(path: Path) -> None:
@@ -250,6 +266,8 @@ def _size(ted: Ted | Overlay) -> str:
 def _listening(key: str, address: Address) -> Iterator[None]:
     try:
         yield
+    except KeysRefused as error:
+        raise StartError(error) from None
     except OSError as error:
         reason = os.strerror(error.errno) if error.errno else "this machine has no such address"
         raise StartError(f"cannot listen on {address}: {reason}; change {key}") from None

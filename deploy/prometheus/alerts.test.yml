@@ -219,3 +219,17 @@ tests:
             exp_annotations:
               summary: "west could not reload, and runs on its old config. See its log."
       - {alertname: PcedReloadFailed, eval_time: 20m, exp_alerts: []}
+
+  - name: a certificate with 14 days and 10 minutes left
+    interval: 1m
+    input_series:
+      - {series: 'pced_tls_expiry_timestamp_seconds{job="pced", instance="west", file="certificate"}', values: 1210200x20}
+      - {series: 'pced_tls_expiry_timestamp_seconds{job="pced", instance="west", file="crl"}', values: 200000x20}
+    alert_rule_test:
+      - {alertname: PcedTlsExpiring, eval_time: 5m, exp_alerts: []}
+      - alertname: PcedTlsExpiring
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {job: pced, instance: west, file: certificate, severity: warning}
+            exp_annotations:
+              summary: "The certificate of west is running out. Renew it, and reload."

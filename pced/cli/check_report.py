@@ -42,7 +42,7 @@ def _is_config(content: Content) -> bool:
 
 
 def _config_report(config: Config) -> Report:
-    Security(config)
+    security = Security(config)
     topology = config.load_topology()
     ted = Ted(topology, config.domain)
     border = sum(not {link.source, link.target} <= ted.local for link in ted.links)
@@ -59,7 +59,7 @@ def _config_report(config: Config) -> Report:
             **({"ospf": [source.interface for source in config.ospf]} if config.ospf else {}),
         },
         [*topology.notes, *(["the counts leave out what OSPF will add"] if config.ospf else [])],
-        [*topology.warnings, *config_warnings(config, ted)],
+        [*topology.warnings, *config_warnings(config, ted), *security.warnings()],
     )
 
 

@@ -196,11 +196,9 @@ class Config(Section):
             if host in seen and isinstance(party, PccConfig):
                 yield Fault((*place, "address"), "a peer or an earlier entry has it; remove one")
             seen.add(host)
-            if (party.certificate_name or party.fingerprint) and not (tls and tls.covers(host)):
-                key = "fingerprint" if party.fingerprint else "certificate_name"
-                yield Fault(
-                    (*place, key), "this needs pcep.tls, and an address outside its 'plain'"
-                )
+            if party.proofs and not (tls and tls.covers(host)):
+                problem = "this needs pcep.tls, and an address outside its 'plain'"
+                yield Fault((*place, party.proofs[0]), problem)
 
     def _ospf_faults(self) -> Iterator[Fault]:
         taken = set()

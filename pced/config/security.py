@@ -50,6 +50,15 @@ class Party(Section):
     fingerprint: Annotated[str, PlainValidator(_parse_fingerprint)] | None = Field(
         default=None, description="The SHA-256 of its certificate, in place of a name."
     )
+    certificate: FilePath | None = Field(
+        default=None, description="Its own certificate as PEM, which then needs no CA."
+    )
+
+    @property
+    def proofs(self) -> list[str]:
+        """The keys that say what its certificate has to be."""
+        keys = "certificate_name", "fingerprint", "certificate"
+        return [key for key in keys if getattr(self, key)]
 
     @property
     def md5_key(self) -> Secret | None:
@@ -58,6 +67,6 @@ class Party(Section):
     @model_validator(mode="after")
     def _check_proofs(self) -> Self:
         either("md5", self.md5, self.md5_file)
-        if self.certificate_name and self.fingerprint:
-            raise Conflicts(Fault(("fingerprint",), "give this or 'certificate_name', not both"))
+        if len(proofs := self.proofs) > 1:
+            raise Conflicts(Fault((proofs[1],), f"give this or '{proofs[0]}', not both"))
         return self

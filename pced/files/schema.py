@@ -24,6 +24,11 @@ S = TypeVar("S", bound="Section")
 
 FLAGS = {"true": True, "yes": True, "on": True, "1": True}
 FLAGS |= {"false": False, "no": False, "off": False, "0": False}
+# Taken as absent, an empty one of these would silently turn a protection off.
+_PROTECTING = {
+    *(key + twin for key in SECRET_KEYS for twin in ("", "_file")),
+    *("tls", "crl", "certificate", "certificate_name", "fingerprint"),
+}
 
 
 class Section(BaseModel):
@@ -36,6 +41,9 @@ class Section(BaseModel):
     def _drop_empty_values(cls, data: object) -> object:
         if isinstance(data, dict) and None in data.values():
             known = keys_of(cls)
+            if empty := [k for k in known if k in _PROTECTING and data.get(k, "") is None]:
+                mend = "it has no value; remove it, or put a value with a # or & in quotes"
+                raise Conflicts(*(Fault((key,), mend) for key in empty))
             return {k: v for k, v in data.items() if v is not None or k not in known}
         return data
 

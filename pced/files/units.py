@@ -161,7 +161,8 @@ def shown(value: object) -> str:
         return "a list"
     if value is None:
         return "an empty value"
-    text = str(value)
+    # A missing comma folds the next key, and so perhaps a secret, into a value.
+    text = re.sub(r"(?is)\b((?:key|md5|token)\s*:).+", r"\1...", str(value))
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 

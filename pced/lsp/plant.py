@@ -77,6 +77,11 @@ class Plant:
             return request
         return replace(request, source=self.router_at(address) or address)
 
+    def may_head(self, address: str, request: PathRequest) -> bool:
+        """A PCC that is known to be one router books nothing that begins at another."""
+        own, there = self.router_at(address), self.ted.locate(request.source)[1]
+        return own is None or not there or own in there
+
     def neighbour_in(self, domain: Domain, prefer: Collection[str]) -> Neighbour | None:
         there = (each for each in self.neighbours.values() if each.domain.overlaps(domain))
         return min(there, key=lambda each: each.address not in prefer, default=None)

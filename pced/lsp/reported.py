@@ -1,6 +1,7 @@
 """The LSPs that routers report or ask for."""
 
 import asyncio
+import logging
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -16,6 +17,8 @@ from pced.paths.path import NoPath, Outcome, Reason
 from pced.paths.request import PathRequest
 
 OFFER_TIME = 30.0  # for a router to report a path that it was given in a reply
+
+log = logging.getLogger(__name__)
 
 
 class Reported:
@@ -152,6 +155,9 @@ class Reported:
         if (request := report.request) is None:
             return
         request = self._plant.from_router(lsp.router or "", request)
+        if not self._plant.may_head(lsp.router or "", request):
+            log.warning("LSP %s is ignored: it begins at another router", lsp.name)
+            return
         is_new = lsp.request is None
         changed = (request, report.disjoint) != (lsp.request, lsp.disjoint)
         lsp.request, lsp.disjoint = request, report.disjoint

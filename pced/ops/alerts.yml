@@ -106,3 +106,11 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.instance }} could not reload, and runs on its old config. See its log."
+
+      - alert: PcedTlsExpiring
+        expr: >-
+          pced_tls_expiry_timestamp_seconds{file="certificate"} - time() < 14 * 86400
+          or pced_tls_expiry_timestamp_seconds{file="crl"} - time() < 86400
+        labels: {severity: warning}
+        annotations:
+          summary: "The {{ $labels.file }} of {{ $labels.instance }} is running out. Renew it, and reload."

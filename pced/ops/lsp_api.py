@@ -10,7 +10,8 @@ from aiohttp import web
 
 from pced.files.document import Document
 from pced.files.errors import InputError
-from pced.files.schema import Section, validate
+from pced.files.schema import Section, parse_flag, validate
+from pced.files.units import shown
 from pced.lsp import status
 from pced.lsp.errors import Rejected, SetupError, UnknownLsp, Unplaceable
 from pced.lsp.service import Lsps
@@ -46,6 +47,8 @@ def lsp_routes(
         return status.lsp(lsps, amended)
 
     async def delete(request: web.Request) -> object:
+        if request.query:
+            raise _Invalid("this route has no options")
         return status.lsp(lsps, await intents.delete(request.match_info["name"]))
 
     async def apply(request: web.Request) -> object:
@@ -103,7 +106,13 @@ def validated(section: type[S], body: object) -> S:
 
 
 def _flag(request: web.Request, name: str) -> bool:
-    return request.query.get(name, "false").lower() in ("", "true", "1")
+    """The route's one option. A mistyped `dry_run` must not pass for a real run."""
+    if others := request.query.keys() - {name}:
+        raise _Invalid(f"{shown(min(others))} is no option here; the only one is {name}")
+    try:
+        return name in request.query and parse_flag(request.query[name] or True)
+    except ValueError as error:
+        raise _Invalid(f"{name}: {error}") from None
 
 
 def _refusal(error: Exception) -> web.Response:

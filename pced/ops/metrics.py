@@ -65,6 +65,11 @@ class Metrics:
         self.agents = _gauge("agents", "Routers whose agents are synchronised.")
         self.labels = _gauge("labels", "Labels in use.")
         self.booked = _gauge("booked_bits_per_second", "The sum of the bookings on all links.")
+        self.tls_expiry = _gauge(
+            "tls_expiry_timestamp_seconds",
+            "When the daemon's `certificate` or `crl` runs out. Infinite without one.",
+            "file",
+        )
         self.reloads = _counter("reloads", "Reloads on SIGHUP: `ok` or `failed`.", "result")
         # A counter that first appears at 1 shows no increase, so each begins at 0.
         for reason in _REFUSALS:
@@ -96,6 +101,8 @@ class Metrics:
         self.ted_nodes.set(len(state.ted.nodes))
         self.ted_links.set(len(state.ted.links))
         self.ted_stale.set(state.freshness is Freshness.STALE)
+        for file in "certificate", "crl":
+            self.tls_expiry.labels(file).set(state.expiries.get(file, float("inf")))
         self._read_lsps(state.lsps)
         if ospf := state.ospf():
             self._read_ospf(ospf)

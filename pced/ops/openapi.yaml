@@ -81,7 +81,7 @@ paths:
       responses: {200: Lsp, 400: Error, 404: Error, 409: Error, 422: Error}
     delete:
       summary: Remove an LSP in every domain
-      responses: {200: Lsp, 404: Error, 409: Error, 422: Error}
+      responses: {200: Lsp, 400: Error, 404: Error, 409: Error, 422: Error}
   /openapi.json:
     get:
       summary: This description

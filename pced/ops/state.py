@@ -1,6 +1,6 @@
 """What the daemon shows of itself."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Protocol
 
 from pced.interdomain.context import Context
@@ -29,6 +29,9 @@ class State(Protocol):
 
     @property
     def open_explorations(self) -> int: ...
+
+    @property
+    def expiries(self) -> Mapping[str, float]: ...
 
     def context(self) -> Context: ...
 

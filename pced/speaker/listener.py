@@ -1,10 +1,11 @@
 """Accepts PCEP connections from those who are allowed, once they have proved who they are."""
 
 import asyncio
+import errno
 import logging
 import socket
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from pced.speaker.connection import Connection
 from pced.speaker.observer import Observer
@@ -18,6 +19,10 @@ _PAUSE = 1.0
 log = logging.getLogger(__name__)
 
 
+class KeysRefused(OSError):
+    pass
+
+
 class Listener:
     def __init__(
         self,
@@ -29,7 +34,7 @@ class Listener:
         """Raises OSError."""
         self._make = make
         self._observer = observer
-        self._keyed: set[str] = set()
+        self._keys: dict[str, str] = {}  # as the socket has them
         self._handshakes: defaultdict[str, list[asyncio.Task[None]]] = defaultdict(list)
         self._socket = socket.socket(proto=socket.IPPROTO_TCP)
         try:
@@ -46,10 +51,17 @@ class Listener:
         self._resume()
 
     def secure(self, security: Security) -> None:
-        """Raises OSError if the kernel has no TCP-MD5."""
-        for address in self._keyed | security.md5_keys.keys():
-            set_md5(self._socket, address, security.md5_keys.get(address))
-        self._keyed, self._security = set(security.md5_keys), security
+        """All of it or nothing. Raises KeysRefused."""
+        before = dict(self._keys)
+        try:
+            self._take_keys(security.md5_keys)
+        except OSError as error:
+            self._take_keys(before)
+            is_full = error.errno == errno.ENOMEM
+            why = "raise the sysctl net.core.optmem_max" if is_full else "it lacks TCP_MD5SIG"
+            count = len(security.md5_keys)
+            raise KeysRefused(f"the kernel does not take {count} TCP-MD5 keys; {why}") from None
+        self._security = security
 
     def close(self) -> None:
         self._loop.remove_reader(self._socket)
@@ -57,6 +69,14 @@ class Listener:
         for tasks in self._handshakes.values():
             for task in tasks:
                 task.cancel()
+
+    def _take_keys(self, keys: Mapping[str, str]) -> None:
+        for address in self._keys.keys() - keys.keys():
+            set_md5(self._socket, address, None)
+            del self._keys[address]
+        for address, key in keys.items() - self._keys.items():
+            set_md5(self._socket, address, key)
+            self._keys[address] = key
 
     def _resume(self) -> None:
         if self._socket.fileno() >= 0:

@@ -28,7 +28,8 @@ async def compute(
     """A path that needs bandwidth, a place in a group or labels is held until it is reported."""
     group = disjointness(wire.associations)
     is_plain = not (request.bidirectional or request.needs_every_path or request.existing_route)
-    if not (is_plain and router.can.update and context.ted.locate(request.source)[1]):
+    is_own = context.ted.locate(request.source)[1] and lsps.plant.may_head(router.address, request)
+    if not (is_plain and is_own and router.can.update):
         return await pce.compute_several(request, context)
     renewing = named.lsp if (named := purpose(wire, router, lsps)) else None
     offer = partial(lsps.reported.offer, router.address, request, group, renewing)

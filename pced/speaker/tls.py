@@ -23,6 +23,12 @@ class Tls:
             _context(side, certificate, key, ca, crl)
             for side in (ssl.PROTOCOL_TLS_SERVER, ssl.PROTOCOL_TLS_CLIENT)
         )
+        from pced.speaker import pem  # slow to import
+
+        pem.certificates(ca)
+        self.expiries = {"certificate": pem.certificate_expiry(certificate)}
+        if crl is not None:
+            self.expiries["crl"] = pem.crl_expiry(crl)
 
 
 def _context(side: Any, certificate: Path, key: Path, ca: Path, crl: Path | None) -> ssl.SSLContext:

@@ -69,8 +69,7 @@ async def test_it_is_degraded_while_the_next_pce_stays_away(make, tmp_path):
     await fabric.stop(AS2)
     await until(lambda: lsp.state == "degraded")
     await fabric.start(AS2)
-    await until(lambda: lsp.state == "up")
-    await fabric.settles_on(*TOP)
+    await until(lambda: lsp.state == "up" and fabric.walk()[-1] == C2)
 
 
 async def test_it_is_down_if_an_agent_cannot_take_its_label_again(fabric):

@@ -139,3 +139,13 @@ async def test_changes_that_wait_for_a_move_are_all_kept(api, call):
     api.tables[A3].open.set()
     await patches
     assert (lsp.spec.bandwidth, lsp.spec.max_hops) == (G, 5)
+
+
+async def test_a_mistyped_dry_run_deletes_nothing(api, call):
+    await call("PUT", "lsps", {"lsps": [{"name": "x", "from": A1, "to": A2}]})
+    await call("PUT", "lsps?dry_run=yes", {"lsps": []})
+    for query in "dry_run=perhaps", "dry-run":
+        await call("PUT", f"lsps?{query}", {"lsps": []}, status=400)
+    await call("DELETE", "lsps/x?dry_run", status=400)
+    assert "not found" in (await call("GET", "lsp", status=404))["error"]
+    assert list(api.plant(AS1).lsps) == ["x"]

@@ -246,3 +246,11 @@ async def test_members_that_are_declared_together_never_share_a_link(fabric):
     assert sorted(lsp.state for lsp in fabric.plant(AS3).lsps.values()) == ["down", "up"]
     await fabric.intents().apply([spec(n, A1, A2, disjoint={"group": "g"}) for n in "ab"])
     assert sorted(len(lsp.active.path.links) for lsp in fabric.plant(AS1).lsps.values()) == [1, 2]
+
+
+async def test_a_router_books_nothing_that_begins_at_another(fabric, pcc, caplog):
+    pcc.router = A3
+    pcc.report(1, "theirs", A2, strict(fabric, A3, A2), sr=False, bandwidth=rate(8 * G))
+    assert (await pcc.speaker.ask(request(A3, A2, bandwidth=rate(8 * G)))).paths
+    assert "it begins at another router" in caplog.text
+    assert fabric.booked() == {}

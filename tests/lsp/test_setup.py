@@ -208,8 +208,12 @@ async def test_a_peers_error_is_the_reason(make):
     await fabric.launch(AS1, peers=[peer])
     foreign = await fabric.stand_in(AS2, AS1, extensions=False)
     await until(lambda: len(fabric.plant(AS1).forwarding.agents) == 3)
-    adding = asyncio.create_task(fabric.add("x", A1, B2))
-    rp = (await foreign.asked()).rp
-    foreign.send(pcep.PCErr.single(pcep.ErrorCode.BRPC_NOT_SUPPORTED, rp=rp))
+
+    async def refuse_all():
+        while rp := (await foreign.asked()).rp:
+            foreign.send(pcep.PCErr.single(pcep.ErrorCode.BRPC_NOT_SUPPORTED, rp=rp))
+
+    refusing = asyncio.create_task(refuse_all())
     with pytest.raises(SetupError, match="a peer refused"):
-        await adding
+        await fabric.add("x", A1, B2)
+    refusing.cancel()

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+from ipaddress import IPv4Address
 
 import pytest
 import yaml
@@ -52,9 +53,8 @@ async def test_peers_and_a_router_each_have_a_key(daemons, tmp_path):
 async def test_a_reload_sets_changes_and_removes_a_key(daemons):
     await daemons.launch(AS1)
     for before, key in (None, KEY), (KEY, "another"), ("another", None):
-        config = Config.model_validate(
-            daemons.settings(AS1, pccs=[{"address": ROUTER, "md5": key}])
-        )
+        pccs = [{"address": ROUTER, "md5": key}] if key else []
+        config = Config.model_validate(daemons.settings(AS1, pccs=pccs))
         daemons[AS1].speaker.reconfigure(config, daemons.teds[AS1])
         assert await is_ignored(daemons, before)
         assert isinstance(await ask(daemons, key), Path)
@@ -106,3 +106,15 @@ def test_frr_gets_a_path_only_with_the_key(tmp_path, key):
         packets = pce.run("tcpdump", "-n", "-r", pcap, "-M", KEY).splitlines()
     assert [session["md5"] for session in sessions] == [True] * (key == KEY)
     assert {"md5 valid" in line for line in packets} == {key == KEY}
+
+
+async def test_keys_that_the_kernel_refuses_change_nothing(daemons):
+    await daemons.launch(AS1, pccs=[{"address": ROUTER, "md5": KEY}])
+    with open("/proc/sys/net/core/optmem_max") as file:  # noqa: ASYNC230
+        count = int(file.read()) // 80
+    more = [{"address": str(IPv4Address("127.9.0.1") + n), "md5": KEY} for n in range(count)]
+    pccs = [{"address": ROUTER, "md5": "another"}, *more]
+    config = Config.model_validate(daemons.settings(AS1, pccs=pccs))
+    with pytest.raises(OSError, match="optmem_max"):
+        daemons[AS1].speaker.reconfigure(config, daemons.teds[AS1])
+    assert isinstance(await ask(daemons, KEY), Path)

@@ -1,5 +1,6 @@
 """A secret reaches no error, log, metric or answer."""
 
+import asyncio
 import logging
 
 import aiohttp
@@ -32,6 +33,11 @@ OSPF = "domain: 1\nted: [{ospf: {interface: eth1, authentication: {type: md5, %s
         (HEAD + f"pccs: [{{address: 192.0.2.1, md5: *{SECRET} }}]", "needs quotes"),
         (HEAD + f"pccs: [{{address: 192.0.2.1, md5: {SECRET * 4}}}]", "pccs.0..md5: .* 80 bytes"),
         (HEAD + "pccs: [{address: 192.0.2.1, certificate_name: r1}]", "needs pcep.tls"),
+        (HEAD + f"api: {{listen: 127.0.0.1 token:{SECRET}}}", "not an IPv4 address"),
+        (HEAD + f"api:\n  token: #{SECRET}", "api.token: it has no value"),
+        (HEAD + f"pccs:\n- address: 192.0.2.1\n  md5: &{SECRET}", "md5: "),
+        (HEAD + "pccs: [{address: 192.0.2.1, md5_file: }]", "md5_file: it has no value"),
+        (HEAD + "pcep:\n  tls:", "pcep.tls: it has no value"),
         (OSPF % "key_file: two", "on one line"),
         (OSPF % "key_id: 1", "or 'key_file'"),
     ],
@@ -67,4 +73,8 @@ async def test_a_running_daemon_shows_none(daemons, caplog):
         for route in "/metrics", "/", *(f"/api/v1/{x}" for x in ("sessions", "peers", "domains")):
             async with session.get(route, raise_for_status=True) as response:
                 shown.append(await response.text())
+    reader, writer = await asyncio.open_connection(*listen.split(":"))
+    writer.write(f"GET / HTTP/1.1\r\nAuthorization : Bearer {SECRET}\r\n\r\n".encode())
+    assert b" 400 " in await reader.readline()
+    writer.close()
     assert "hunter2" not in "".join([*shown, caplog.text])

@@ -102,6 +102,31 @@ async def test_a_name_or_a_fingerprint_stands_in_for_the_address(daemons, ca, by
         await ask(daemons, ca.protection(ROUTER, "r2.example"))
 
 
+async def test_a_self_signed_certificate_vouches_for_its_holder_alone(daemons, ca, tmp_path):
+    own = Authority(tmp_path)
+    own.ca.private_key_pem.write_to_path(tmp_path / "own.key")
+    entry = {"address": ROUTER, "certificate": own.file}
+    await daemons.launch(AS1, pccs=[entry], **tls_of(daemons, ca, AS1))
+    holder = Protection(tls=Tls(own.file, tmp_path / "own.key", ca.file))
+    assert isinstance(await ask(daemons, holder), Path)
+    for source in ROUTER, daemons.addresses[AS2][0]:
+        with pytest.raises((Unanswered, Insecure)):
+            await ask(daemons, own.protection(source, trusting=ca), source=source)
+
+
+async def test_an_expired_certificate_is_named_at_the_start(daemons, ca, caplog):
+    end = (NOW - DAY).replace(microsecond=0)
+    files = ca.files("127.0.1.1", not_before=end - DAY, not_after=end)
+    await daemons.launch(AS1, pcep={"tls": files})
+    assert "pcep.tls.certificate has expired" in caplog.text
+    assert daemons[AS1].expiries == {"certificate": end.timestamp()}
+
+
+def test_a_certificate_is_no_revocation_list(ca):
+    with pytest.raises(InputError, match="no revocation list"):
+        Tls(**ca.files(ROUTER), crl=ca.file)
+
+
 async def test_a_revoked_certificate_is_refused(daemons, ca, tmp_path, caplog):
     files, issuer = ca.files(ROUTER), x509.load_pem_x509_certificate(ca.ca.cert_pem.bytes())
     serial = x509.load_pem_x509_certificate(files["certificate"].read_bytes()).serial_number
