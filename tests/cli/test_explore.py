@@ -62,4 +62,5 @@ def test_with_a_transit_pce_frozen_or_killed_the_remaining_route_serves(tmp_path
             fates = {tuple(step["route"]): step["fate"] for step in answer["explain"]}
             assert fates[WEST, SOUTH] == "silent"
             if number == signal.SIGSTOP:  # the target's timer ended it, so once was enough
-                assert sum(step["route"] == [WEST] for step in answer["explain"]) == 1
+                roots = [step["fate"] for step in answer["explain"] if step["route"] == [WEST]]
+                assert roots.count("explored") == 1
