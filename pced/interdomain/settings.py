@@ -1,6 +1,6 @@
 """How paths across domains are sought. The config gives these, and a request may override some."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 MAX_TPWT = 60.0
@@ -28,3 +28,9 @@ class Settings:
     tpwt: float = 2.0
     ttl: int = 32
     timeout: float = 5.0
+
+    def overridden(self, strategy: Strategy | None, granularity: Granularity | None) -> "Settings":
+        """By what a request has asked for."""
+        return replace(
+            self, strategy=strategy or self.strategy, granularity=granularity or self.granularity
+        )

@@ -52,12 +52,12 @@ def head_of(plant: Plant, lsp: Lsp) -> Head:
 
 def _check_policy_is_free(plant: Plant, spec: LspSpec, router: Router) -> None:
     """A router takes two LSPs with one end point and colour as one policy."""
-    color = spec.color or 1
+    color = spec.policy_color
     for other in plant.lsps.values():
         if (
             other.spec
             and (other.router, other.setup) == (router.address, Setup.SR)
-            and (other.spec.destination, other.spec.color or 1) == (spec.destination, color)
+            and (other.spec.destination, other.spec.policy_color) == (spec.destination, color)
         ):
             raise SetupError(
                 f"{other.name} is the policy to {spec.destination} with color {color} already; "
@@ -100,7 +100,7 @@ class _RouterHead:
             name=lsp.report.name if lsp.report else lsp.name,
             request=replace(lsp.request, segment_routing=lsp.setup is Setup.SR),
             ero=lsp.active.ero if lsp.active else (),
-            color=(lsp.spec.color or 1) if lsp.spec else reported_color,
+            color=lsp.spec.policy_color if lsp.spec else reported_color,
             binding_sid=lsp.spec.binding_sid if lsp.spec else None,
             is_apart=not lsp.relaxed,
         )

@@ -84,10 +84,7 @@ class Intents:
             await self._plant.store.flush()
         return lsp
 
-    async def modify(self, spec: LspSpec, *, persist: bool = False) -> Lsp:
-        return await self.amend(spec.name, lambda _: spec, persist=persist)
-
-    async def amend(
+    async def modify(
         self, name: str, change: Callable[[LspSpec], LspSpec], *, persist: bool = False
     ) -> Lsp:
         """`change` is called in the LSP's turn, so it sees every earlier change."""
@@ -185,11 +182,8 @@ class Intents:
 
     def _resolved(self, spec: LspSpec) -> LspSpec:
         ted = self._plant.ted
-        ids = ted.derived(
-            "ids", lambda: {n.name.casefold(): n.id for n in ted.nodes.values() if n.name}
-        )
         try:
-            spec = spec.resolved(lambda text: ids.get(text.casefold()))
+            spec = spec.resolved(ted)
         except ValueError as error:
             raise Rejected(f"{spec.name}: {error}") from None
         # So that two LSPs of one router are known to be that.
@@ -217,7 +211,7 @@ def _check_together(specs: Sequence[LspSpec]) -> None:
     for spec in specs:
         claims = [f"steers {prefix}" for prefix in spec.prefixes]
         if spec.implied_setup is Setup.SR:
-            claims.append(f"is the policy to {spec.destination} with color {spec.color or 1}")
+            claims.append(f"is the policy to {spec.destination} with color {spec.policy_color}")
         if spec.binding_sid is not None:
             claims.append(f"has the binding SID {spec.binding_sid}")
         for claim in claims:

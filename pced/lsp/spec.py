@@ -28,6 +28,7 @@ from pced.paths.metrics import Metric
 from pced.paths.request import Affinity, Exclusion, PathRequest, Scope, Srlg, Waypoint
 from pced.ted.model import MAX_LABEL, PRIORITIES, Domain
 from pced.ted.notation import FIRST_UNRESERVED_LABEL, MAX_32_BITS, parse_domain
+from pced.ted.snapshot import Ted
 
 LOWEST_PRIORITY = PRIORITIES - 1
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.:-]{0,62}")  # FRR cuts a longer one
@@ -50,19 +51,19 @@ def _parse_name(value: object) -> str:
     return name
 
 
-def _one_of(kind: Callable[[str], object], choices: tuple[str, ...]) -> PlainValidator:
+def one_of(kind: Callable[[str], object], choices: tuple[str, ...]) -> PlainValidator:
     return PlainValidator(lambda value: kind(parse_choice(value, choices)))
 
 
 _Name = Annotated[str, PlainValidator(_parse_name)]
 _Whole = Annotated[int, integer(0, MAX_32_BITS)]
 _Domain = Annotated[Domain, PlainValidator(parse_domain)]
-_Kind = Annotated[str, PlainValidator(partial(parse_choice, choices=("link", "node", "srlg")))]
+DisjointBy = Annotated[str, PlainValidator(partial(parse_choice, choices=("link", "node", "srlg")))]
 
 
 class DisjointSpec(Section):
     group: _Name = Field(description="LSPs of one group keep apart.")
-    by: Many[_Kind] = Field(default=("link",), description="What they may not share.")
+    by: Many[DisjointBy] = Field(default=("link",), description="What they may not share.")
     strict: Flag = Field(default=True, description="False: share rather than stay down.")
 
 
@@ -72,7 +73,7 @@ class LspSpec(Section):
     name: _Name = Field(description="Up to 63 letters, digits and . _ : -")
     source: Text = Field(alias="from", description="An address, or the name of a router.")
     destination: Text = Field(alias="to", description="An address, or the name of a router.")
-    setup: Annotated[Setup, _one_of(Setup, tuple(Setup))] = Field(
+    setup: Annotated[Setup, one_of(Setup, tuple(Setup))] = Field(
         default=Setup.AUTO, description="How it is set up."
     )
     prefixes: Many[Prefix] = Field(default=(), description="What the agent steers into it.")
@@ -86,7 +87,7 @@ class LspSpec(Section):
     priority: Annotated[int, integer(0, LOWEST_PRIORITY)] = Field(
         default=LOWEST_PRIORITY, description="For setup and holding, from 0 to 7."
     )
-    objective: Annotated[Metric, _one_of(Metric, _OBJECTIVES)] = Field(
+    objective: Annotated[Metric, one_of(Metric, _OBJECTIVES)] = Field(
         default=Metric.TE, description="What to minimise."
     )
     max_te: _Whole | None = Field(default=None, description="A bound on the TE metric.")
@@ -125,11 +126,18 @@ class LspSpec(Section):
             return Setup.LABELS
         return Setup.SR if self.setup is Setup.AUTO and self.color is not None else self.setup
 
-    def resolved(self, id_of: Callable[[str], str | None]) -> Self:
+    @property
+    def policy_color(self) -> int:
+        return self.color or 1
+
+    def resolved(self, ted: Ted) -> Self:
         """With router IDs for names. Raises ValueError."""
+        ids = ted.derived(
+            "ids", lambda: {n.name.casefold(): n.id for n in ted.nodes.values() if n.name}
+        )
 
         def address(text: str) -> str:
-            if (id := id_of(text)) is None and any(map(str.isalpha, text)):
+            if (id := ids.get(text.casefold())) is None and any(map(str.isalpha, text)):
                 raise ValueError(f"no router here is named {units.shown(text)}; give its address")
             return id or text
 

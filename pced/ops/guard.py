@@ -9,6 +9,7 @@ from aiohttp import web
 from aiohttp.typedefs import Handler, Middleware
 
 from pced.config import ApiConfig
+from pced.ops.http_errors import refusal
 
 
 def guard(settings: Callable[[], ApiConfig | None], but: Collection[str]) -> Middleware:
@@ -21,13 +22,13 @@ def guard(settings: Callable[[], ApiConfig | None], but: Collection[str]) -> Mid
         if request.path in but:
             return await handler(request)
         if not _is_our_name(request, api):
-            return _refusal(403, "ask for this by a loopback address, or by a name in api.hosts")
+            return refusal(403, "ask for this by a loopback address, or by a name in api.hosts")
         if request.path.startswith("/api/"):
             if _is_from_another_site(request):
-                return _refusal(403, "this request comes from another site")
+                return refusal(403, "this request comes from another site")
             if api.secret and not _has_token(request, api.secret.reveal()):
                 mend = "the API needs its token; set PCED_TOKEN, or send it as a Bearer token"
-                return _refusal(401, mend, {"WWW-Authenticate": "Bearer"})
+                return refusal(401, mend, headers={"WWW-Authenticate": "Bearer"})
         return await handler(request)
 
     return check_first
@@ -58,7 +59,3 @@ def _has_token(request: web.Request, token: str) -> bool:
     scheme, _, given = request.headers.get("Authorization", "").partition(" ")
     is_right = hmac.compare_digest(given.strip().encode(errors="replace"), token.encode())
     return is_right and scheme.lower() == "bearer"
-
-
-def _refusal(status: int, words: str, headers: dict[str, str] | None = None) -> web.Response:
-    return web.json_response({"error": words, "causes": []}, status=status, headers=headers)

@@ -1,6 +1,7 @@
-"""The errors that aiohttp raises by itself."""
+"""The API's errors, and those that aiohttp raises by itself."""
 
 import logging
+from collections.abc import Iterable, Mapping
 
 from aiohttp import web
 from aiohttp.http import HttpProcessingError
@@ -17,6 +18,13 @@ def _is_worth_logging(record: logging.LogRecord) -> bool:
 http_log.addFilter(_is_worth_logging)
 
 
+def refusal(
+    status: int, words: str, *, causes: Iterable[str] = (), headers: Mapping[str, str] | None = None
+) -> web.Response:
+    body = {"error": words, "causes": sorted(causes)}
+    return web.json_response(body, status=status, headers=headers)
+
+
 @web.middleware
 async def errors_as_json(request: web.Request, handler: Handler) -> web.StreamResponse:
     try:
@@ -24,6 +32,4 @@ async def errors_as_json(request: web.Request, handler: Handler) -> web.StreamRe
     except (web.HTTPNotFound, web.HTTPMethodNotAllowed) as error:
         words = f"{error.reason.lower()}; /api/v1/openapi.json lists the routes"
         allowed = {"Allow": error.headers["Allow"]} if "Allow" in error.headers else None
-        return web.json_response(
-            {"error": words, "causes": []}, status=error.status, headers=allowed
-        )
+        return refusal(error.status, words, headers=allowed)

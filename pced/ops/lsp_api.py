@@ -16,6 +16,7 @@ from pced.lsp import status
 from pced.lsp.errors import Rejected, SetupError, UnknownLsp, Unplaceable
 from pced.lsp.service import Lsps
 from pced.lsp.spec import LspFile, LspSpec
+from pced.ops.http_errors import refusal
 
 S = TypeVar("S", bound=Section)
 Work = Callable[[web.Request], Coroutine[Any, Any, object]]
@@ -39,12 +40,12 @@ def lsp_routes(
 
     async def modify(request: web.Request) -> object:
         changes = await json_body(request)
-        amended = await intents.amend(
+        modified = await intents.modify(
             request.match_info["name"],
             lambda old: validated(LspSpec, {**old.to_json(), **changes}),
             persist=_flag(request, "keep_trying"),
         )
-        return status.lsp(lsps, amended)
+        return status.lsp(lsps, modified)
 
     async def delete(request: web.Request) -> object:
         if request.query:
@@ -117,6 +118,6 @@ def _flag(request: web.Request, name: str) -> bool:
 
 def _refusal(error: Exception) -> web.Response:
     codes = {_Invalid: 400, UnknownLsp: 404, Rejected: 409, SetupError: 422}
-    causes = sorted(error.no_path.causes) if isinstance(error, Unplaceable) else []
+    causes = error.no_path.causes if isinstance(error, Unplaceable) else ()
     code = next(code for kind, code in codes.items() if isinstance(error, kind))
-    return web.json_response({"error": str(error), "causes": causes}, status=code)
+    return refusal(code, str(error), causes=causes)

@@ -1,7 +1,6 @@
 """The route of the JSON API that computes a path, as the daemon would for a router."""
 
 import logging
-import secrets
 from dataclasses import replace
 
 from aiohttp import web
@@ -12,6 +11,8 @@ from pced.interdomain.context import Context
 from pced.interdomain.trace import Step
 from pced.interdomain.turns import on_behalf_of
 from pced.lsp.errors import Rejected
+from pced.lsp.segments import new_id
+from pced.ops.http_errors import refusal
 from pced.ops.lsp_api import json_body, validated
 from pced.ops.path_forms import no_path_form, path_form, steps_form
 from pced.ops.path_query import PathQuery
@@ -29,16 +30,17 @@ async def compute_paths(state: State, http: web.Request) -> web.Response:
         context = state.context()
         request = query.request(context.ted, state.lsps.plant.max_labels)
     except (Rejected, ValueError) as error:
-        return _refusal(str(error))
-    context = replace(context, settings=query.settings(context.settings), trace=steps)
+        return refusal(400, str(error))
+    settings = context.settings.overridden(query.strategy, query.granularity)
+    context = replace(context, settings=settings, trace=steps)
     found: list[Path] | NoPath = NoPath.because(Reason.UNAVAILABLE, domain=context.domain)
     # All of the API takes turns as one session, so that it cannot crowd the routers out.
-    with on_behalf_of(__name__), logs.about(secrets.token_hex(12)):
+    with on_behalf_of(__name__), logs.about(new_id()):
         try:
             if state.is_ready:
                 found = await _compute(request, query.diversity, context)
         except pce.Unsupported:
-            return _refusal("disjoint: pced finds disjoint pairs only inside one domain")
+            return refusal(400, "disjoint: pced finds disjoint pairs only inside one domain")
         said = f"no path: {found}" if isinstance(found, NoPath) else "a path"
         log.debug("API request (%s to %s): %s", request.source, request.destination, said)
     paths = [
@@ -60,7 +62,3 @@ async def _compute(
     pair = await pce.compute_together([request] * 2, [SyncGroup((0, 1), diversity)], context)
     failure = next((each for each in pair if isinstance(each, NoPath)), None)
     return failure or [each for each in pair if isinstance(each, Path)]
-
-
-def _refusal(words: str) -> web.Response:
-    return web.json_response({"error": words, "causes": []}, status=400)

@@ -1,18 +1,17 @@
 """What the API is asked for when it computes a path: an LSP's terms, and how to search."""
 
-from collections.abc import Iterable
 from copy import copy
 from dataclasses import replace
-from functools import partial, reduce
+from functools import reduce
 from operator import or_
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from pydantic import Field, PlainValidator, create_model, model_validator
+from pydantic import Field, create_model, model_validator
 
 from pced.files.document import Fault
-from pced.files.schema import Conflicts, Flag, Many, Section, integer, parse_choice
-from pced.interdomain.settings import Granularity, Settings, Strategy
-from pced.lsp.spec import LspSpec
+from pced.files.schema import Conflicts, Flag, Many, Section, integer
+from pced.interdomain.settings import Granularity, Strategy
+from pced.lsp.spec import DisjointBy, LspSpec, one_of
 from pced.paths.metrics import Metric
 from pced.paths.request import MAX_PATHS, Diversity, PathRequest
 from pced.ted.snapshot import Ted
@@ -29,12 +28,6 @@ else:
     _Terms = create_model("_Terms", __base__=Section, **_TERMS)
 
 
-def _one_of(choices: Iterable[str]) -> PlainValidator:
-    named = {str(choice): choice for choice in choices}
-    parse = partial(parse_choice, choices=tuple(named))
-    return PlainValidator(lambda value: named[parse(value)])
-
-
 class PathQuery(_Terms):
     sr: Flag = Field(default=False, description="Ask for an SR label stack.")
     msd: Annotated[int, integer(1, 255)] | None = Field(
@@ -47,13 +40,13 @@ class PathQuery(_Terms):
     nonlinear: Flag = Field(
         default=False, description="First minimise the largest ratio of a metric to its bound."
     )
-    disjoint: Many[Annotated[str, _one_of(("link", "node", "srlg"))]] = Field(
+    disjoint: Many[DisjointBy] = Field(
         default=(), description="Ask for a pair that shares no link, node or srlg."
     )
-    strategy: Annotated[Strategy, _one_of(Strategy)] | None = Field(
+    strategy: Annotated[Strategy, one_of(Strategy, tuple(Strategy))] | None = Field(
         default=None, description="Instead of the PCE's own."
     )
-    granularity: Annotated[Granularity, _one_of(Granularity)] | None = Field(
+    granularity: Annotated[Granularity, one_of(Granularity, tuple(Granularity))] | None = Field(
         default=None, description="What counts as one domain in a loop."
     )
 
@@ -73,18 +66,10 @@ class PathQuery(_Terms):
     def diversity(self) -> Diversity:
         return reduce(or_, (Diversity[kind.upper()] for kind in self.disjoint), Diversity.NONE)
 
-    def settings(self, usual: Settings) -> Settings:
-        return replace(
-            usual,
-            strategy=self.strategy or usual.strategy,
-            granularity=self.granularity or usual.granularity,
-        )
-
     def request(self, ted: Ted, max_labels: int) -> PathRequest:
         """Raises ValueError for a router that is neither an address nor a known name."""
-        ids = {node.name.casefold(): id for id, node in ted.nodes.items() if node.name}
         spec = LspSpec.model_construct(**{term: getattr(self, term) for term in _TERMS})
-        request = spec.resolved(lambda text: ids.get(text.casefold())).request()
+        request = spec.resolved(ted).request()
         bounds, segment_routing = dict(request.bounds), self.sr or self.msd is not None
         if segment_routing:
             flooded = (ted.nodes[node].msd for node in ted.locate(request.source)[1])

@@ -102,7 +102,7 @@ async def answer(batch: Batch, client: Client, service: Service) -> list[Answer]
         context = _as_asked(service.context(purpose), first, client)
         if client.router is not None and not batch.groups and requests[0].purpose is None:
             found = await stateful_requests.compute(
-                first, requests[0], client.router, context, service.lsps
+                first, requests[0], purpose, client.router, context, service.lsps
             )
             outcomes: Sequence[list[Path] | Outcome] = [found]
         else:
@@ -125,11 +125,7 @@ def _as_asked(context: Context, wire: pcep.Request, client: Client) -> Context:
         return replace(context, settings=replace(settings, strategy=Strategy.BRPC))
     if not (options.strategy or options.granularity or options.explain):
         return context
-    settings = replace(
-        settings,
-        strategy=options.strategy or settings.strategy,
-        granularity=options.granularity or settings.granularity,
-    )
+    settings = settings.overridden(options.strategy, options.granularity)
     explains = options.explain and client.wants_details
     return replace(context, settings=settings, trace=[] if explains else None)
 

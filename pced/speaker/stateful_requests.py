@@ -23,7 +23,12 @@ def purpose(wire: pcep.Request, router: RouterSession | None, lsps: Lsps) -> Pur
 
 
 async def compute(
-    wire: pcep.Request, request: PathRequest, router: RouterSession, context: Context, lsps: Lsps
+    wire: pcep.Request,
+    request: PathRequest,
+    named: Purpose | None,
+    router: RouterSession,
+    context: Context,
+    lsps: Lsps,
 ) -> list[Path] | Outcome:
     """A path that needs bandwidth, a place in a group or labels is held until it is reported."""
     group = disjointness(wire.associations)
@@ -31,7 +36,7 @@ async def compute(
     is_own = context.ted.locate(request.source)[1] and lsps.plant.may_head(router.address, request)
     if not (is_plain and is_own and router.can.update):
         return await pce.compute_several(request, context)
-    renewing = named.lsp if (named := purpose(wire, router, lsps)) else None
+    renewing = named.lsp if named else None
     offer = partial(lsps.reported.offer, router.address, request, group, renewing)
     if not (request.bandwidth or group):
         found = await pce.compute_several(request, context)

@@ -157,7 +157,9 @@ class Fabric(Daemons):
 
     async def modify(self, lsp, **terms):
         wanted = LspSpec.model_validate({**lsp.spec.to_json(), **terms})
-        return await self.intents(self.domain_of(lsp.spec.source)).modify(wanted)
+        return await self.intents(self.domain_of(lsp.spec.source)).modify(
+            lsp.name, lambda _: wanted
+        )
 
     def cut(self, *ends):
         """Returns the links, for `restore`."""
