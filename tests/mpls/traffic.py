@@ -51,7 +51,8 @@ def lossless(scene, source, destination):
         yield
         enough = len(answered()) + 10
         wait_until(lambda: len(answered()) > enough, "answer afterwards")
-    assert set(range(1, max(answered()))) - set(answered()) == set()
+    lost = sorted(set(range(1, max(answered()))) - set(answered()))
+    assert not lost, f"pings {lost} of {max(answered())} were lost"
 
 
 def trace(scene, source, destination):
