@@ -105,7 +105,8 @@ class _RouterHead:
             is_apart=not lsp.relaxed,
         )
         if lsp.report is None:
-            if policy.ero:
+            # A router's own LSP has no report once the router has deleted it.
+            if policy.ero and lsp.origin is Origin.API:
                 await self._initiate(lsp, policy)
         elif not _has(lsp, policy):
             await self._router.update(lsp.report.plsp_id, policy)

@@ -47,6 +47,21 @@ async def test_a_delegation_without_a_path_gets_one_and_follows_the_ted(fabric, 
     assert problems(pcc.speaker.frames) == []
 
 
+async def test_one_that_its_router_deletes_during_a_move_is_not_made_again(fabric, pcc):
+    pcc.report(1, "own", C2)
+    await pcc.update()
+    await until(lambda: pcc.lsp("own").state == "up")
+    fabric.tables[B3].open.clear()
+    fabric.cut(A2, B1)
+    await until(lambda: fabric.tables[B3].is_waiting)
+    pcc.remove(1)
+    await until(lambda: pcc.lsp("own").deleted)
+    fabric.tables[B3].open.set()
+    await until(lambda: not pcc.plant.lsps)
+    assert not any(isinstance(message, pcep.PCInitiate) for message in await pcc.speaker.drain())
+    assert await fabric.is_left_clean()
+
+
 async def test_nothing_is_updated_before_the_end_of_synchronisation(fabric):
     pcc = await StatefulPcc.connect(fabric, A1, synchronised=False)
     pcc.report(1, "own", A2, flags={"sync": True})
