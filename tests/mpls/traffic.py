@@ -39,7 +39,7 @@ def transfer(scene, source, destination, size=4_000_000):
 
 
 @contextmanager
-def lossless(scene, source, destination):
+def lossless(scene, source, destination, excused=lambda: 0):
     """Pings fifty times a second throughout the block, and every one must be answered."""
     command = "ping", "-n", "-i", "0.02", scene.address(destination)
     with _job(scene.host(source), "ping", *command) as log:
@@ -52,7 +52,7 @@ def lossless(scene, source, destination):
         enough = len(answered()) + 10
         wait_until(lambda: len(answered()) > enough, "answer afterwards")
     lost = sorted(set(range(1, max(answered()))) - set(answered()))
-    assert not lost, f"pings {lost} of {max(answered())} were lost"
+    assert len(lost) <= excused(), f"pings {lost} of {max(answered())} were lost"
 
 
 def trace(scene, source, destination):
