@@ -112,6 +112,9 @@ class Daemon:
     def domains(self) -> list[dict[str, Any]]:
         return status.domains(self.speaker)
 
+    def hierarchy(self) -> dict[str, Any]:
+        return status.hierarchy(self.speaker)
+
     def ospf(self) -> dict[str, Any] | None:
         return self._live.status() if self._live else None
 
@@ -128,7 +131,8 @@ class Daemon:
             self._cleanup = cleanup.pop_all()
         self._is_serving = True
         address = self.config.pcep.listen._replace(port=self.speaker.port)
-        log.info("serving %s on %s with %s", self.config.domain, address, _size(self._files))
+        size = _size(self.config, self._files)
+        log.info("serving %s on %s with %s", self.config.domain, address, size)
         return self
 
     async def __aexit__(self, *_: object) -> None:
@@ -157,7 +161,7 @@ class Daemon:
         if self._live and isinstance(files, Overlay):
             self._live.configure(config.ospf, files)
         _configure_log(config)
-        log.info("reloaded: %s", _size(files))
+        log.info("reloaded: %s", _size(config, files))
         self.metrics.reloads.labels("ok").inc()
         return True
 
@@ -253,10 +257,13 @@ def _fixed_at_start(config: Config) -> dict[str, object]:
         "api.listen": config.api and config.api.listen,
         "state_dir": config.state_dir,
         "ted from files to OSPF or back": bool(config.ospf),
+        "children from none to some or back": bool(config.children),
     }
 
 
-def _size(ted: Ted | Overlay) -> str:
+def _size(config: Config, ted: Ted | Overlay) -> str:
+    if config.children:
+        return f"{len(config.children)} child PCEs"
     if isinstance(ted, Overlay):
         return "a TED from OSPF"
     return f"{len(ted.nodes)} routers and {len(ted.links)} directed links"

@@ -8,6 +8,7 @@ from pydantic import ValidationError
 from pced.config import Address, Config, load_config
 from pced.files.errors import InputError
 from pced.files.schema import keys_of
+from pced.interdomain.settings import Settings
 from pced.ted.model import Domain
 
 PAGE = (Path(__file__).parents[1] / "docs" / "configuration.md").read_text(encoding="utf-8")
@@ -34,7 +35,10 @@ def test_defaults(load):
         "max_labels": 9,
         "tls": None,
     }
-    assert dict(config.interdomain) == {
+    assert config.interdomain.settings == Settings()
+    assert {key: value for key, value in config.interdomain if value is not None} == {
+        "fallback": "explore",
+        "last_resort": True,
         "strategy": "explore",
         "tpwt": 2,
         "ttl": 32,
@@ -110,7 +114,19 @@ def test_what_may_be_shared_or_zero(load):
         ("pcep: {dead: 30}", "pcep.dead: dead (30s) must be longer"),
         ("pcep: {keepalive: 255}", "pcep.keepalive: dead (255s) must be longer"),
         ("pcep: {allow: [10.0.0.1/8]}", "pcep.allow[0]: '10.0.0.1/8' has host bits"),
-        ("interdomain: {strategy: per_domain}", "this release does not have"),
+        ("interdomain: {strategy: flooding}", "did you mean 'flood'?"),
+        ("interdomain: {strategy: hybrid}", "interdomain.strategy: hybrid needs a parent PCE"),
+        ("interdomain: {parent: 127.0.0.1}", "pcep.listen has the address 127.0.0.1 too"),
+        ("interdomain: {parent: parent.example}", "interdomain.parent.address: "),
+        ("interdomain: {fallback: hybrid}", "write one of: brpc, explore, flood"),
+        ("interdomain: {dpv: {low: 20%}}", "interdomain.dpv.low: write its lower and upper"),
+        ("interdomain: {dpv: {high: [10%, 90%]}}", "the low band has to end before"),
+        ("interdomain: {dpv: {knee: 75}}", "write it like 85% or 0.85"),
+        ("interdomain: {dpv: {knee: 100%}}", "under 100%"),
+        ("interdomain: {source: {updates: sb, abstraction: star}}", "one cost for a full mesh"),
+        ("interdomain: {source: {penalty: 0.5}}", "write one from 1 to 1000"),
+        ("interdomain: {source: {factor: 1}}", "interdomain.source.factor: "),
+        ("interdomain: {flood: {smoothing: 0}}", "more than zero"),
         ("interdomain: {timeout: 0}", "longer than zero"),
         ("interdomain: {timeout: 1,5s}", "write a decimal point"),
         ("interdomain: {confidential: maybe}", "neither true nor false"),

@@ -100,6 +100,19 @@ tests:
             exp_annotations:
               summary: "west has no session with AS64502 at 192.0.2.66. See `pced show peers`."
 
+  - name: the parent is down
+    interval: 1m
+    input_series:
+      - {series: 'pced_hierarchy_down{job="pced", instance="west"}', values: 0 1x4}
+    alert_rule_test:
+      - {alertname: PcedHierarchyDown, eval_time: 2m, exp_alerts: []}
+      - alertname: PcedHierarchyDown
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: {job: pced, instance: west, severity: warning}
+            exp_annotations:
+              summary: "west has no session with its parent or with a child. See `pced show hierarchy`."
+
   - name: an agent stays away
     interval: 1m
     input_series:

@@ -49,6 +49,13 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} has no session with {{ $labels.domain }} at {{ $labels.address }}. See `pced show peers`."
 
+      - alert: PcedHierarchyDown
+        expr: pced_hierarchy_down > 0
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} has no session with its parent or with a child. See `pced show hierarchy`."
+
       - alert: PcedAgentLost
         expr: pced_agents < max_over_time(pced_agents[1h])
         for: 2m

@@ -56,11 +56,18 @@ def _config_report(config: Config) -> Report:
             "border_links": border,
             "neighbours": sorted(map(str, neighbours(ted))),
             "peers": [f"{peer.domain} at {peer.address}" for peer in config.peers],
+            **_family(config),
             **({"ospf": [source.interface for source in config.ospf]} if config.ospf else {}),
         },
         [*topology.notes, *(["the counts leave out what OSPF will add"] if config.ospf else [])],
         [*topology.warnings, *config_warnings(config, ted), *security.warnings()],
     )
+
+
+def _family(config: Config) -> dict[str, str | list[str]]:
+    if config.children:
+        return {"children": [f"{child.domain} at {child.address}" for child in config.children]}
+    return {"parent": str(config.interdomain.parent.address)} if config.interdomain.parent else {}
 
 
 def _topology_report(kind: str, topology: Topology) -> Report:

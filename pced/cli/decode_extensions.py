@@ -8,7 +8,11 @@ from typing import Any
 
 import pcep
 from pced.cli.decode_exploration import PARTS, Form, trees_in
+from pced.cli.decode_strategies import STRATEGY_PARTS
+from pced.interdomain.summaries.abstraction import Abstraction
+from pced.interdomain.summaries.forms import abstraction_form, dpv_form
 from pced.speaker import extensions
+from pced.speaker.adverts import read_advert
 from pced.speaker.extensions import (
     NOTICE_MESSAGE,
     REACHABILITY_MESSAGE,
@@ -96,10 +100,8 @@ def _reverse_metric(body: bytes) -> Form:
 
 
 def _advert(body: bytes) -> Form:
-    alone = [pcep.OpaqueObject(ObjectClass.ADVERT, 1, body)]
-    (advert,) = extensions.read_adverts(
-        pcep.OpaqueMessage.from_objects(REACHABILITY_MESSAGE, alone)
-    )
+    advert = read_advert(body)
+    dpv, abstraction = advert.summary.dpv, advert.summary.abstraction
     return {
         "kind": "Advert",
         "domain": str(advert.summary.domain),
@@ -109,7 +111,17 @@ def _advert(body: bytes) -> Form:
         "neighbours": sorted(_texts(advert.summary.neighbours)),
         "silent": sorted(_texts(advert.summary.silent)),
         "prefixes": _texts(advert.summary.prefixes),
+        "dpv": dpv and [{"kind": "Link", **link} for link in dpv_form(dpv)],
+        "abstraction": abstraction and _abstraction(abstraction),
+        "k": advert.summary.k,
     }
+
+
+def _abstraction(abstraction: Abstraction) -> Form:
+    form = abstraction_form(abstraction)
+    for key in "border_links", "virtual_links":
+        form[key] = [{"kind": "Link", **link} for link in form[key]]
+    return {"kind": "Abstraction", **form}
 
 
 def _text(value: object) -> str | None:
@@ -137,5 +149,6 @@ _OBJECTS: dict[tuple[int, int], Callable[[bytes], Form]] = {
     (ObjectClass.ADVERT, 1): _advert,
     (ObjectClass.REVERSE_METRIC, 1): _reverse_metric,
     **{(ObjectClass.EXPLORATION, part): read for part, read in PARTS.items()},
+    **{(ObjectClass.STRATEGY, part): read for part, read in STRATEGY_PARTS.items()},
 }
 _MESSAGES = REACHABILITY_MESSAGE, NOTICE_MESSAGE

@@ -80,7 +80,7 @@ def request(
         bool, typer.Option("--explain", help="Show the routes tried, and what became of each.")
     ] = False,
     strategy: Annotated[
-        Strategy | None, _across("|".join(Strategy), "Instead of the PCE's own.")
+        Strategy | None, _across("NAME", f"Instead of the PCE's own: {', '.join(Strategy)}.")
     ] = None,
     granularity: Annotated[
         Granularity | None, _across("|".join(Granularity), "What counts as one domain in a loop.")

@@ -79,17 +79,34 @@ def _peers(peers: list[dict[str, Any]]) -> None:
 def _domains(domains: list[dict[str, Any]]) -> None:
     """The map of domains, as their PCEs advertise them."""
     print_table(
-        ("domain", "pce", "neighbours", "prefixes"),
+        ("domain", "pce", "neighbours", "prefixes", "also tells"),
         (
             (
                 each["domain"],
                 each["pce_id"],
                 ", ".join(n + " (down)" * (n in each["silent"]) for n in each["neighbours"]),
                 _some(each["prefixes"]),
+                _summaries(each),
             )
             for each in domains
         ),
     )
+
+
+def _summaries(advert: dict[str, Any]) -> str:
+    forms = [advert["abstraction"]["form"]] if advert["abstraction"] else []
+    return ", ".join(["dpv"] * (advert["dpv"] is not None) + forms)
+
+
+def _hierarchy(hierarchy: dict[str, Any]) -> None:
+    """The parent PCE or the children, and the k of the hybrid strategy."""
+    if not hierarchy["sessions"]:
+        typer.echo("This daemon has neither a parent nor children.")
+        return
+    columns = "role", "address", "domain", "state", "problem"
+    print_table(columns, ([each[key] for key in columns] for each in hierarchy["sessions"]))
+    if hierarchy["k"]:
+        typer.echo(f"\nk: {hierarchy['k']}")
 
 
 def _ospf(ospf: dict[str, Any] | None) -> None:
@@ -193,6 +210,7 @@ def _some(items: list[object], most: int = 4) -> str:
 _command("sessions", _sessions)
 _command("peers", _peers)
 _command("domains", _domains)
+_command("hierarchy", _hierarchy)
 _command("ospf", _ospf)
 _command("ledger", show_lsps.ledger)
 _command("labels", show_lsps.labels)

@@ -18,7 +18,7 @@ from pced.config.operations import (
     token_fault,
 )
 from pced.config.security import Party, md5_fault
-from pced.config.sessions import PccConfig, PcepConfig, PeerConfig
+from pced.config.sessions import ChildConfig, ParentConfig, PccConfig, PcepConfig, PeerConfig
 from pced.config.sources import SourceConfig
 from pced.files.document import Document, Fault, Place, spell
 from pced.files.errors import InputError
@@ -52,6 +52,8 @@ __all__ = [
     "load_config",
 ]
 
+_AnyParty = PeerConfig | PccConfig | ParentConfig | ChildConfig
+
 
 class Config(Section):
     domain: Annotated[Domain, PlainValidator(parse_domain)] = Field(
@@ -62,8 +64,13 @@ class Config(Section):
         description="What the domain advertises to peers. Empty: the addresses that it may show.",
     )
     pcep: PcepConfig = Field(default_factory=PcepConfig, description="PCEP sessions.")
-    ted: Many[SourceConfig] = Field(description="The sources of the TED. Later ones win.")
+    ted: Many[SourceConfig] = Field(
+        default=(), description="The sources of the TED. Later ones win. Only a parent has none."
+    )
     peers: Many[PeerConfig] = Field(default=(), description="The PCEs of neighbouring domains.")
+    children: Many[ChildConfig] = Field(
+        default=(), description="With these, the daemon is a parent PCE and nothing else."
+    )
     interdomain: InterdomainConfig = Field(
         default_factory=InterdomainConfig, description="Work with the peers."
     )
@@ -105,6 +112,8 @@ class Config(Section):
 
     def load_topology(self) -> Topology:
         """Reads and merges the files of the TED."""
+        if self.children:
+            return Topology()
         if self.ospf:
             return combine(self.load_overlay().parts)
         topology = load_sources([source.to_source() for source in self.ted])
@@ -117,10 +126,14 @@ class Config(Section):
         )
         raise self._error(Fault(("domain",), problem))
 
+    @property
+    def pces(self) -> set[str]:
+        """The addresses of its peers, its parent and its children."""
+        return {host for host, party in self.parties() if not isinstance(party, PccConfig)}
+
     def parties(self) -> Iterator[tuple[str, Party]]:
         """By address."""
-        yield from ((pcc.address, pcc) for pcc in self.pccs)
-        yield from ((peer.address.host, peer) for peer in self.peers)
+        return ((_host_of(party), party) for _, party in self._placed_parties())
 
     def check_secrets(self) -> None:
         """Raises InputError for one that cannot be read or used."""
@@ -133,8 +146,11 @@ class Config(Section):
             if party.md5_key and (problem := md5_fault(party.md5_key.reveal())):
                 raise self._error(Fault((*place, "md5" if party.md5 else "md5_file"), problem))
 
-    def _placed_parties(self) -> Iterator[tuple[Place, PeerConfig | PccConfig]]:
+    def _placed_parties(self) -> Iterator[tuple[Place, _AnyParty]]:
         yield from ((("peers", index), peer) for index, peer in enumerate(self.peers))
+        yield from ((("children", index), child) for index, child in enumerate(self.children))
+        if self.interdomain.parent is not None:
+            yield ("interdomain", "parent"), self.interdomain.parent
         yield from ((("pccs", index), pcc) for index, pcc in enumerate(self.pccs))
 
     def _error(self, fault: Fault) -> InputError:
@@ -162,15 +178,14 @@ class Config(Section):
     @model_validator(mode="after")
     def _check_sections_agree(self) -> Self:
         faults = [*self._peer_faults(), *self._port_faults(), *self._ospf_faults()]
-        faults += self._party_faults()
-        if not self.ted:
+        faults += [*self._party_faults(), *self._parent_faults()]
+        if not self.ted and not self.children:
             faults.append(Fault(("ted",), "name a source, as in '- file: topology.yaml'"))
         if faults:
             raise Conflicts(*faults)
         return self
 
     def _peer_faults(self) -> Iterator[Fault]:
-        users = {self.pcep.listen.host: "pcep.listen"}
         for index, peer in enumerate(self.peers):
             if peer.domain.overlaps(self.domain):
                 yield Fault(
@@ -178,21 +193,41 @@ class Config(Section):
                     f"{peer.domain} overlaps this daemon's own domain, {self.domain}; "
                     "a peer serves another AS or another area",
                 )
-            host, place = peer.address.host, ("peers", index, "address")
-            if host == EVERY_ADDRESS or peer.address.port == 0:
-                yield Fault(place, f"nobody can connect to {peer.address}; give the peer's address")
+        users = {self.pcep.listen.host: "pcep.listen"}
+        for place, party in self._placed_parties():
+            if isinstance(party, PccConfig):
+                continue
+            host, is_dialled = _host_of(party), isinstance(party.address, Address)
+            if host == EVERY_ADDRESS or (is_dialled and party.address[1] == 0):
+                problem = f"nobody can connect to {party.address}; give that PCE's address"
+                yield Fault((*place, "address"), problem)
             elif host in users:
                 yield Fault(
-                    place,
+                    (*place, "address"),
                     f"{users[host]} has the address {host} too; "
                     "PCEs know each other by IP address, so give each its own",
                 )
-            users.setdefault(host, f"peers[{index}]")
+            users.setdefault(host, spell(place))
+
+    def _parent_faults(self) -> Iterator[Fault]:
+        others = {("ted",): self.ted, ("peers",): self.peers, ("prefixes",): self.prefixes}
+        for place, value in [*others.items(), (("interdomain", "parent"), self.interdomain.parent)]:
+            if self.children and value:
+                yield Fault(
+                    place, "a daemon with 'children' is only a parent; run another for this"
+                )
+        for index, child in enumerate(self.children):
+            earlier = (other.domain for other in self.children[:index])
+            if other := next(
+                (d for d in earlier if d != child.domain and d.overlaps(child.domain)), None
+            ):
+                problem = f"{child.domain} overlaps {other}; name the area of each"
+                yield Fault(("children", index, "domain"), problem)
 
     def _party_faults(self) -> Iterator[Fault]:
         seen, tls = set(), self.pcep.tls
         for place, party in self._placed_parties():
-            host = party.address if isinstance(party, PccConfig) else party.address.host
+            host = _host_of(party)
             if host in seen and isinstance(party, PccConfig):
                 yield Fault((*place, "address"), "a peer or an earlier entry has it; remove one")
             seen.add(host)
@@ -226,6 +261,10 @@ class Config(Section):
                 if ours.port == theirs.port and overlap and not shared:
                     yield Fault((key, "listen"), f"{other}.listen takes {theirs}; use another port")
             taken[key] = ours
+
+
+def _host_of(party: _AnyParty) -> str:
+    return party.address if isinstance(party.address, str) else party.address.host
 
 
 def load_config(path: Path | str) -> Config:

@@ -1,22 +1,33 @@
 """The `interdomain` and `search` sections."""
 
-from typing import Annotated
+from dataclasses import fields, replace
+from functools import cached_property
+from typing import Annotated, Self
 
-from pydantic import Field, PlainValidator
+from pydantic import Field, PlainValidator, model_validator
 
+from pced.config.sessions import ParentConfig
+from pced.config.strategies import (
+    BrpcConfig,
+    DpvConfig,
+    FloodConfig,
+    HybridConfig,
+    PerDomainConfig,
+    SourceRoutingConfig,
+    one_of,
+)
+from pced.files.document import Fault
 from pced.files.schema import (
+    Conflicts,
     Duration,
     Flag,
     Period,
     Section,
     integer,
-    parse_choice,
     parse_period,
 )
 from pced.files.units import shown
 from pced.interdomain.settings import MAX_TPWT, Granularity, Settings, Strategy
-
-_ABSENT_STRATEGIES = ("flood", "dpv", "source", "per-domain", "hierarchical", "hybrid")
 
 
 def _parse_tpwt(value: object) -> float:
@@ -25,20 +36,8 @@ def _parse_tpwt(value: object) -> float:
     return seconds
 
 
-def _parse_granularity(value: object) -> Granularity:
-    return Granularity(parse_choice(value, tuple(Granularity)))
-
-
-def _parse_strategy(value: object) -> Strategy:
-    if str(value).strip().lower().replace("_", "-") in _ABSENT_STRATEGIES:
-        raise ValueError(
-            f"this release does not have the strategy {shown(value)}; use {' or '.join(Strategy)}"
-        )
-    return Strategy(parse_choice(value, tuple(Strategy)))
-
-
 class InterdomainConfig(Section):
-    strategy: Annotated[Strategy, PlainValidator(_parse_strategy)] = Field(
+    strategy: Annotated[Strategy, one_of(*Strategy)] = Field(
         default=Settings().strategy, description="How paths across domains are computed."
     )
     confidential: Flag = Field(
@@ -55,15 +54,50 @@ class InterdomainConfig(Section):
         description="How long the target of an exploration waits for trees.",
     )
     ttl: Annotated[int, integer(1, 255)] = Field(
-        default=Settings().ttl, description="How many borders an exploration's routes may cross."
+        default=Settings().ttl, description="How many borders a route that is sought may cross."
     )
-    granularity: Annotated[Granularity, PlainValidator(_parse_granularity)] = Field(
+    granularity: Annotated[Granularity, one_of(*Granularity)] = Field(
         default=Settings().granularity, description="What counts as one domain in a loop."
     )
 
-    @property
+    parent: ParentConfig | None = Field(default=None, description="The parent PCE. Absent: none.")
+    fallback: Annotated[Strategy, one_of(*(s for s in Strategy if not s.needs_parent))] = Field(
+        default=Settings().fallback, description="The strategy while the parent cannot answer."
+    )
+    last_resort: Flag = Field(
+        default=Settings().last_resort,
+        description="Whether dpv, source and flood try BRPC before they answer NO-PATH.",
+    )
+    brpc: BrpcConfig | None = Field(default=None, description="BRPC on several sequences.")
+    per_domain: PerDomainConfig | None = Field(default=None, description="Crankback.")
+    flood: FloodConfig | None = Field(default=None, description="The cost of a flooded request.")
+    dpv: DpvConfig | None = Field(default=None, description="Present: the DPV is advertised.")
+    source: SourceRoutingConfig | None = Field(
+        default=None, description="Present: an abstraction is advertised."
+    )
+    hybrid: HybridConfig | None = Field(
+        default=None, description="Present at a parent: it tells its children their k."
+    )
+
+    @cached_property
     def settings(self) -> Settings:
-        return Settings(self.strategy, self.granularity, self.tpwt, self.ttl, self.timeout)
+        default = Settings()
+        stated = {f.name: getattr(self, f.name, None) for f in fields(Settings)}
+        values = {
+            key: getattr(default, key)._replace(**dict(value))
+            if isinstance(value, Section)
+            else value
+            for key, value in stated.items()
+            if value is not None
+        }
+        return replace(default, **values)
+
+    @model_validator(mode="after")
+    def _check_parent(self) -> Self:
+        if self.strategy.needs_parent and self.parent is None:
+            problem = f"{self.strategy} needs a parent PCE; add 'parent: ADDRESS' beside this"
+            raise Conflicts(Fault(("strategy",), problem))
+        return self
 
 
 class SearchConfig(Section):

@@ -1,8 +1,8 @@
-"""The `pcep`, `peers` and `pccs` sections."""
+"""The sections that say whom the daemon has sessions with."""
 
 from functools import partial
 from ipaddress import IPv4Network
-from typing import Annotated, Self, get_args
+from typing import Annotated, ClassVar, Self, get_args
 
 from pydantic import Field, PlainValidator, model_validator
 
@@ -19,7 +19,7 @@ from pced.files.schema import (
     integer,
     parse_choice,
 )
-from pced.files.units import PCEP_PORT, Address, parse_duration, shown
+from pced.files.units import PCEP_PORT, Address, parse_address, parse_duration, shown
 from pced.lsp.config import Profile
 from pced.ted.model import Domain
 from pced.ted.notation import parse_domain
@@ -76,6 +76,21 @@ class PeerConfig(Party):
         default=(), description="What lies in its domain, if the peer does not flood that."
     )
     explore: Flag = Field(default=True, description="False: ask it for BRPC trees, never explore.")
+
+
+class ParentConfig(Party):
+    shorthand: ClassVar[str] = "address"
+
+    address: Annotated[Address, endpoint(PCEP_PORT)] = Field(description="Where it listens.")
+
+
+class ChildConfig(Party):
+    domain: Annotated[Domain, PlainValidator(parse_domain)] = Field(
+        description="The domain that the child serves."
+    )
+    address: Annotated[str, PlainValidator(lambda value: parse_address(value).host)] = Field(
+        description="The address that it connects from."
+    )
 
 
 class PccConfig(Party):

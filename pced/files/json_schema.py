@@ -38,7 +38,8 @@ def _schema(kind: Any) -> Schema:
         item = _schema(arguments[0])
         return {"anyOf": [{"type": "array", "items": item}, item]}
     if issubclass(kind, Section):
-        return object_schema(kind)
+        whole = object_schema(kind)
+        return {"anyOf": [whole, {"type": "string"}]} if kind.shorthand else whole
     if issubclass(kind, StrEnum):
         return {"enum": list(map(str, kind))}
     if kind is bool:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import cache, lru_cache, partial
 from ipaddress import IPv4Network
-from typing import Annotated, Any, TypeVar, get_args
+from typing import Annotated, Any, ClassVar, TypeVar, get_args
 
 from pydantic import (
     BaseModel,
@@ -35,10 +35,13 @@ class Section(BaseModel):
     """A mapping of a file. Unknown keys are faults, and a key with no value counts as absent."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+    shorthand: ClassVar[str | None] = None  # the key whose value may stand for the whole section
 
     @model_validator(mode="before")
     @classmethod
     def _drop_empty_values(cls, data: object) -> object:
+        if cls.shorthand and not isinstance(data, dict | Section):
+            return {cls.shorthand: data}
         if isinstance(data, dict) and None in data.values():
             known = keys_of(cls)
             if empty := [k for k in known if k in _PROTECTING and data.get(k, "") is None]:

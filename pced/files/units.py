@@ -9,6 +9,7 @@ from typing import NamedTuple
 PCEP_PORT = 4189
 MAX_BANDWIDTH = 1e18
 MAX_DELAY = 2**32 - 1
+MAX_FACTOR = 1000
 MAX_DURATION = 366 * 86400
 
 _QUANTITY = re.compile(r"([+-]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(\D*)", re.ASCII)
@@ -83,6 +84,21 @@ def parse_loss(value: object) -> float:
     number, _ = _quantity(value, _PERCENT, "a loss", "0.1%")
     if number > 100:
         raise ValueError(f"{shown(value)} is more than 100%; write a loss like 0.1%")
+    return number
+
+
+def parse_share(value: object) -> float:
+    """From 0 to 1, written like `85%` or `0.85`."""
+    number, unit = _quantity(value, _PERCENT, "a share", "85% or 0.85")
+    if (share := number / 100 if unit else number) > 1:
+        raise ValueError(f"{shown(value)} is more than the whole; write it like 85% or 0.85")
+    return share
+
+
+def parse_factor(value: object) -> float:
+    number, _ = _quantity(value, {"": 1.0, "x": 1.0}, "a factor", "2")
+    if not 1 <= number <= MAX_FACTOR:
+        raise ValueError(f"{shown(value)} is out of range; write one from 1 to {MAX_FACTOR}")
     return number
 
 

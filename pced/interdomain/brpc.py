@@ -7,12 +7,12 @@ entry router, since only the first PCE can tell which of them meets the bounds m
 
 import asyncio
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 from pced.interdomain import disclosure
-from pced.interdomain.context import Context
+from pced.interdomain.context import Context, PeerRefusal
 from pced.interdomain.domain_map import is_excluded
 from pced.interdomain.handover import Handover, handovers
 from pced.interdomain.sequence import (
@@ -25,7 +25,7 @@ from pced.paths.find import find_paths
 from pced.paths.path import NoPath, Path, Reason
 from pced.paths.problem import Problem
 from pced.paths.request import PathRequest
-from pced.paths.yardstick import Yardstick
+from pced.paths.yardstick import Yardstick, for_many_routes
 from pced.ted.model import Domain
 
 log = logging.getLogger(__name__)
@@ -39,8 +39,7 @@ async def paths(
     starts = frozenset(context.ted.locate(request.source)[1])
     found = await _extend(request, sequence, 0, starts, context)
     if not isinstance(found, NoPath):
-        yardstick = Yardstick(request)
-        found = yardstick.choose(found, yardstick.cost_of)
+        found = Yardstick(request).best(found)
     if context.trace is not None:
         seconds = asyncio.get_running_loop().time() - began
         context.trace.extend(steps_along(sequence, Fate.BRPC, found, seconds))
@@ -63,12 +62,27 @@ async def tree(request: PathRequest, upstream: Domain, context: Context) -> list
     branches = await _extend(request, sequence, position, starts, context)
     if isinstance(branches, NoPath):
         return branches
-    if context.confidential:
-        branches = [disclosure.conceal(path, request.destination, context) for path in branches]
-    branches = [
-        replace(b, aliases=disclosure.aliases(b.start, upstream, context.ted)) for b in branches
-    ]
-    return disclosure.with_arrival(branches, request.destination)
+    return disclosure.as_tree(branches, request.destination, upstream, context)
+
+
+async def best_along(
+    request: PathRequest, sequences: Iterable[Sequence[Domain]], context: Context
+) -> list[Path] | NoPath:
+    """Along all at once. Without a path, the first sequence gives the reason."""
+    asked, yardstick = for_many_routes(request), Yardstick(request)
+
+    async def attempt(sequence: Sequence[Domain]) -> list[Path] | NoPath | PeerRefusal:
+        try:
+            return await paths(asked, sequence, context)
+        except PeerRefusal as refusal:  # the other sequences are still worth having
+            return refusal
+
+    answers = await asyncio.gather(*map(attempt, sequences))
+    if found := yardstick.best(p for answer in answers if isinstance(answer, list) for p in answer):
+        return found
+    if isinstance(answers[0], PeerRefusal):
+        raise answers[0]
+    return answers[0]
 
 
 def _find_place(

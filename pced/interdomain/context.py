@@ -1,13 +1,18 @@
 """What a strategy works with. Time and transport come in through these ports."""
 
+import random
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Protocol, TypeVar
 
 from pced.interdomain.domain_map import DomainMap
 from pced.interdomain.explore.messages import Channel
+from pced.interdomain.hierarchy.messages import Parent
 from pced.interdomain.keys import PathKeys
+from pced.interdomain.relay.errand import Errand, Report
+from pced.interdomain.relay.floods import Floods
 from pced.interdomain.settings import Settings
+from pced.interdomain.tally import Tally
 from pced.interdomain.trace import Step
 from pced.paths.budget import Budget
 from pced.paths.path import NoPath, Path
@@ -19,6 +24,8 @@ if TYPE_CHECKING:
     from pced.interdomain.explore.registry import Explorations
 
 T = TypeVar("T")
+_NO_TALLY = Tally()
+_RNG = random.Random()
 
 
 class PeerRefusal(Exception):
@@ -31,6 +38,9 @@ class Peers(Protocol):
 
     def channel(self, domain: Domain, prefer: Collection[str]) -> Channel | None:
         """To a PCE of that domain that explores, if one is up: one with a preferred ID first."""
+
+    async def send(self, domain: Domain, errand: Errand) -> Report | None:
+        """None if that domain's PCE takes no errands. Never waits without end."""
 
 
 class Runner(Protocol):
@@ -52,3 +62,7 @@ class Context:
     explorations: "Explorations"
     settings: Settings
     trace: list[Step] | None = None  # given if the request asks to be told what was tried
+    floods: Floods = field(default_factory=Floods)
+    parent: Parent | None = None
+    tally: Tally = _NO_TALLY
+    rng: random.Random = _RNG

@@ -37,6 +37,16 @@ def conceal(path: Path, destination: str, context: Context) -> Path:
     return replace(path, hops=(*hops, *beyond), links=())
 
 
+def as_tree(
+    branches: Sequence[Path], destination: str, upstream: Domain, context: Context
+) -> list[Path]:
+    """Paths from entry routers, as the domain before this one may have them."""
+    if context.confidential:
+        branches = [conceal(path, destination, context) for path in branches]
+    named = [replace(b, aliases=context.ted.aliases(b.start, upstream)) for b in branches]
+    return with_arrival(named, destination)
+
+
 def reveal(hops: Sequence[Hop], context: Context) -> tuple[Hop, ...]:
     """Put back the hops of this PCE's own keys."""
     revealed: list[Hop] = []
@@ -58,16 +68,6 @@ def at_home(path: Path, context: Context) -> Path:
             hops.append(hop)
         reached = links[-1].target if links else None
     return replace(path, hops=tuple(hops))
-
-
-def aliases(router: str, neighbour: Domain, ted: Ted) -> tuple[str, ...]:
-    """A neighbour's IGP need not name a border router by its ID (RFC 5392, section 3.3.2)."""
-    facing = (
-        link.source_address
-        for link in ted.border_links
-        if link.source == router and ted.belongs_to(link.target, neighbour)
-    )
-    return tuple(dict.fromkeys([*ted.nodes[router].addresses, *filter(None, facing)]))
 
 
 def with_arrival(branches: Sequence[Path], destination: str) -> list[Path]:
@@ -107,11 +107,12 @@ def for_own_search(request: PathRequest, context: Context) -> PathRequest:
     return replace(request, existing_route=reveal(request.existing_route, context))
 
 
+def is_inside(node: str | None, ted: Ted) -> bool:
+    return node in ted.local and not ted.is_shared(node)
+
+
 def for_next_domain(request: PathRequest, ted: Ted) -> PathRequest:
     """The request without what names only the inside of this domain."""
-
-    def is_inside(node: str | None) -> bool:
-        return node in ted.local and not ted.is_shared(node)
 
     def outward(exclusion: Exclusion) -> list[Exclusion]:
         place = exclusion.resource
@@ -120,7 +121,7 @@ def for_next_domain(request: PathRequest, ted: Ted) -> PathRequest:
         if isinstance(place, IPv4Network) and place.prefixlen < _ONE_LINK:
             return [exclusion]  # it may reach into other domains
         nodes = nodes_at(ted, place)
-        if not nodes or not all(map(is_inside, nodes)) or _has_strangers(place, ted):
+        if not nodes or not all(is_inside(n, ted) for n in nodes) or _has_strangers(place, ted):
             return [exclusion]
         if exclusion.scope is not Scope.SRLGS:
             return []
@@ -128,7 +129,7 @@ def for_next_domain(request: PathRequest, ted: Ted) -> PathRequest:
         srlgs = sorted({srlg for index in links for srlg in risks(ted, index)})
         return [replace(exclusion, resource=Srlg(srlg)) for srlg in srlgs]
 
-    route = tuple(hop for hop in request.existing_route if not is_inside(hop_owner(ted, hop)))
+    route = tuple(hop for hop in request.existing_route if not is_inside(hop_owner(ted, hop), ted))
     return replace(request.map_exclusions(outward), existing_route=route)
 
 

@@ -5,6 +5,8 @@ from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from ipaddress import IPv4Network
 
+from pced.interdomain.summaries.abstraction import Abstraction
+from pced.interdomain.summaries.vector import Dpv
 from pced.ted.model import Domain
 from pced.ted.prefixes import PrefixTable
 
@@ -19,11 +21,18 @@ class Summary:
     prefixes: tuple[IPv4Network, ...] = ()
     neighbours: frozenset[Domain] = frozenset()  # those that a path can go on to
     silent: frozenset[Domain] = frozenset()  # the neighbours whose PCE is not connected
+    dpv: Dpv | None = None
+    abstraction: Abstraction | None = None
+    k: int | None = None  # from a parent: up to how many domains its children use BRPC
+    unknown: tuple[tuple[int, bytes], ...] = ()  # what a later release added, to pass on
 
 
 class DomainMap:
     def __init__(
-        self, summaries: Iterable[Summary], pces: Mapping[str, Domain] | None = None
+        self,
+        summaries: Iterable[Summary],
+        pces: Mapping[str, Domain] | None = None,
+        earlier: "DomainMap | None" = None,
     ) -> None:
         """Several summaries of one domain, one from each of its PCEs, add up."""
         self.pces = pces or {}  # by PCE-ID
@@ -36,8 +45,14 @@ class DomainMap:
                 connected[other] = connected.get(other, False) or other not in summary.silent
         # For each domain and each of its neighbours: whether their PCEs are connected.
         self.neighbours: Mapping[Domain, Mapping[Domain, bool]] = neighbours
-        self._prefixes = PrefixTable(
-            (prefix, summary.domain) for summary in self.summaries for prefix in summary.prefixes
+        self.dpvs = {s.domain: s.dpv for s in self.summaries if s.dpv}
+        self.abstractions = {s.domain: s.abstraction for s in self.summaries if s.abstraction}
+        self._owned = [(summary.domain, summary.prefixes) for summary in self.summaries]
+        # Loads change far more often than prefixes, whose table is slow to build.
+        self._prefixes: PrefixTable[Domain] = (
+            earlier._prefixes
+            if earlier and earlier._owned == self._owned
+            else PrefixTable((prefix, domain) for domain, own in self._owned for prefix in own)
         )
 
     def locate(self, address: str) -> tuple[int, Sequence[Domain]]:
@@ -49,6 +64,10 @@ class DomainMap:
         if neighbour in self.neighbours:
             return [neighbour]
         return [known for known in self.neighbours if known.overlaps(neighbour)] or [neighbour]
+
+    def onward(self, domain: Domain) -> list[Domain]:
+        """The neighbours that a session leads to, as that domain names them."""
+        return sorted((d for d, is_up in self.neighbours.get(domain, {}).items() if is_up), key=str)
 
     def is_silent(self, domain: Domain, towards: Domain) -> bool:
         """Whether no session leads from one domain to the other."""

@@ -20,11 +20,17 @@ class Handover:
 
 
 def handovers(
-    ted: Ted, request: PathRequest, starts: frozenset[str], exits: frozenset[str]
+    ted: Ted,
+    request: PathRequest,
+    starts: frozenset[str],
+    exits: frozenset[str],
+    *,
+    every: bool = False,
 ) -> list[Handover]:
     """The ways to share them. Nearly always one: a waypoint goes to the first domain that has it.
 
     A router that is in both domains can be visited in either, so each choice is a way.
+    With `every`, the path may come back here, so any waypoint can be left for later.
     """
     reached = [starts]
     fewest = 0
@@ -35,14 +41,14 @@ def handovers(
         if not (stop.nodes & ted.local or next_door):
             break
         reached.append(stop.nodes)
-        if next_door or stop.links or not stop.nodes & exits:
+        if not every and (next_door or stop.links or not stop.nodes & exits):
             fewest = len(reached) - 1
     ways = (
         way
         for own in reversed(range(fewest, len(reached)))
         for way in _split(request, own, reached[own], exits)
     )
-    return list(islice(ways, MAX_WAYS))
+    return list(islice(ways, None if every else MAX_WAYS))
 
 
 def _split(

@@ -1,25 +1,21 @@
 """Everything that a PCE can be asked, whatever carries the question."""
 
 import asyncio
-from collections.abc import Sequence
+from collections.abc import Awaitable, Sequence
 
-from pced.interdomain import brpc, disclosure
+from pced.interdomain import brpc, disclosure, strategies
 from pced.interdomain.context import Context
-from pced.interdomain.explore import source as explore
 from pced.interdomain.keys import KeysExhausted
-from pced.interdomain.labels import within_msd
+from pced.interdomain.relay.errand import Errand, Report
 from pced.interdomain.sequence import choose_sequence
-from pced.interdomain.settings import Strategy
+from pced.interdomain.summary import neighbours_in
 from pced.interdomain.trace import Fate, steps_along
 from pced.interdomain.wishes import with_wishes
 from pced.paths.disjoint import find_synchronised
-from pced.paths.find import find_several, find_wanted
+from pced.paths.find import find_several
 from pced.paths.path import AddressHop, Cause, NoPath, Outcome, Path, PathKey, Reason
-from pced.paths.problem import Problem
 from pced.paths.request import PathRequest, SyncGroup
 from pced.ted.model import Domain
-
-_STRATEGIES = {Strategy.BRPC: brpc.paths, Strategy.EXPLORE: explore.paths}
 
 
 class Unsupported(Exception):
@@ -36,22 +32,27 @@ async def compute_several(request: PathRequest, context: Context) -> list[Path] 
     """Up to `request.count` paths, the best first."""
     if not context.ted.locate(request.source)[1]:
         return _unknown_source(request, context)
-    try:
-        return await with_wishes([request], lambda firm: _compute(firm[0], context))
-    except disclosure.UnknownKey:
-        return NoPath.because(Reason.UNKNOWN_KEY, domain=context.domain)
+    attempt = with_wishes([request], lambda firm: _compute(firm[0], context))
+    return await _noted(request, attempt, context)
 
 
 async def compute_tree(
     request: PathRequest, upstream: Domain, context: Context
 ) -> list[Path] | NoPath:
     """The tree that a neighbouring PCE asks for."""
-    try:
-        return await with_wishes([request], lambda firm: brpc.tree(firm[0], upstream, context))
-    except disclosure.UnknownKey:
-        return NoPath.because(Reason.UNKNOWN_KEY, domain=context.domain)
-    except KeysExhausted:
-        return NoPath.because(Reason.UNAVAILABLE, domain=context.domain)
+    attempt = with_wishes([request], lambda firm: brpc.tree(firm[0], upstream, context))
+    return await _noted(request, attempt, context)
+
+
+async def run_errand(errand: Errand, context: Context) -> Report:
+    """This domain's part of a path that is computed forwards."""
+    report = Report()
+
+    async def attempt() -> list[Path] | NoPath:
+        return await strategies.run_errand(errand, report, context)
+
+    report.found = await _noted(errand.request, attempt(), context)
+    return report
 
 
 async def compute_together(
@@ -78,10 +79,15 @@ async def compute_together(
     return [found] * len(requests) if isinstance(found, NoPath) else found
 
 
-def may_start_at(source: str, outsider: Domain, context: Context) -> bool:
-    """Answers about inner routers would let a neighbour map a confidential domain."""
+def may_start_at(source: str, outsider: Domain | None, context: Context) -> bool:
+    """Answers about inner routers would let a neighbour, or the parent, map the domain."""
     ted = context.ted
-    return not context.confidential or ted.owner(source) in ted.entries_from(outsider)
+    if not context.confidential:
+        return True
+    if outsider is not None:
+        return ted.owner(source) in ted.entries_from(outsider)
+    is_referred = context.parent is not None and context.parent.tickets.has_source(source)
+    return is_referred or any(ted.owner(source) in ted.entries_from(d) for d in neighbours_in(ted))
 
 
 def for_outsider(outcome: Outcome, request: PathRequest, context: Context) -> Outcome:
@@ -105,14 +111,28 @@ def expand(key: PathKey, asker: str, context: Context) -> Outcome:
     return Path(links[0].source, hops, metrics={}, links=links, domains=(context.domain,))
 
 
+async def _noted(
+    request: PathRequest, attempt: Awaitable[list[Path] | NoPath], context: Context
+) -> list[Path] | NoPath:
+    """Keeps count of how often this domain lacks bandwidth."""
+    try:
+        found = await attempt
+    except disclosure.UnknownKey:
+        return NoPath.because(Reason.UNKNOWN_KEY, domain=context.domain)
+    except KeysExhausted:
+        return NoPath.because(Reason.UNAVAILABLE, domain=context.domain)
+    if not isinstance(found, NoPath):
+        if request.bandwidth:
+            context.tally.admission(is_blocked=False)
+    elif Reason.BANDWIDTH in found.causes and found.domain == context.domain:
+        context.tally.admission(is_blocked=True)
+    return found
+
+
 async def _compute(request: PathRequest, context: Context) -> list[Path] | NoPath:
     sequence = choose_sequence(request, context)
-    if isinstance(sequence, NoPath):
-        return await _to_the_border(request, context) or sequence
-    if len(sequence) > 1:
-        # A forced sequence leaves no routes to explore.
-        strategy = _STRATEGIES[Strategy.BRPC if request.domains else context.settings.strategy]
-        return await within_msd(request, lambda asked: strategy(asked, sequence, context))
+    if isinstance(sequence, NoPath) or len(sequence) > 1:
+        return await strategies.paths(request, sequence, context)
     began = asyncio.get_running_loop().time()
     own = disclosure.for_own_search(request, context)
     found = await context.run(lambda budget: find_several(context.ted, own, budget))
@@ -120,20 +140,6 @@ async def _compute(request: PathRequest, context: Context) -> list[Path] | NoPat
         seconds = asyncio.get_running_loop().time() - began
         context.trace.extend(steps_along(sequence, Fate.LOCAL, found, seconds))
     return found
-
-
-async def _to_the_border(request: PathRequest, context: Context) -> list[Path] | NoPath | None:
-    """The far end of a border link is within reach even if its domain has no PCE."""
-    ted = context.ted
-    far_end = ted.owner(request.destination)
-    if far_end is None or far_end in ted.local or request.domains:
-        return None
-    if any(ted.belongs_to(far_end, peer) for peer in context.map.neighbours[context.domain]):
-        return None
-    end = Path(far_end, domains=ted.nodes[far_end].domains[:1])
-    request = disclosure.for_own_search(request, context)
-    problem = Problem(ted, request, frozenset(ted.locate(request.source)[1]), [end])
-    return await context.run(lambda budget: find_wanted(problem, budget))
 
 
 def _unknown_source(request: PathRequest, context: Context) -> NoPath:

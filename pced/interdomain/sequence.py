@@ -1,7 +1,7 @@
 """Chooses the sequence of domains: the shortest on the map that does what the request says."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from ipaddress import IPv4Network
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
@@ -16,7 +16,7 @@ from pced.paths.request import PathRequest
 from pced.ted.model import Domain
 
 
-class _Stop(NamedTuple):
+class Stop(NamedTuple):
     domains: Collection[Domain]  # any of them
     loose: bool
 
@@ -42,6 +42,13 @@ def domains_of(address: str, context: Context) -> Sequence[Domain]:
     return [context.domain] if routers and own_length >= length else domains
 
 
+def has_destination(destination: str, targets: Iterable[Domain], context: Context) -> bool:
+    """An AS on the way may use the same address for something that it does not advertise."""
+    owners = (*targets, *context.map.locate(destination)[1])
+    is_meant = any(owner.asn == context.domain.asn for owner in owners)
+    return is_meant and context.domain in domains_of(destination, context)
+
+
 def excluded_domains(request: PathRequest) -> list[Domain]:
     return [e.resource for e in request.all_exclusions() if isinstance(e.resource, Domain)]
 
@@ -57,11 +64,11 @@ def choose_sequence(
     destinations = domains_of(request.destination, context)
     if not request.domains and not request.waypoints and here in destinations:
         return (here,)
-    stops = _stops(request, context)
+    stops = stops_of(request, context)
     excluded = excluded_domains(request)
 
     def shortest(avoid: Collection[Domain], connected: bool) -> tuple[Domain, ...] | None:
-        last = _Stop(destinations, loose=True)
+        last = Stop(destinations, loose=True)
         return _shortest(context.map, here, [*stops, last], [*avoid, *behind], connected)
 
     if found := shortest(excluded, connected=True):
@@ -81,6 +88,16 @@ def choose_sequence(
     return NoPath.because(cause, domain=here)
 
 
+def stops_reached(stops: Sequence[Stop], domain: Domain, before: int) -> int:
+    while before < len(stops) and stops[before].is_at(domain):
+        before += 1
+    return before
+
+
+def comes_back(sequence: Sequence[Domain]) -> bool:
+    return len(set(sequence)) < len(sequence)
+
+
 def crosses_a_border_twice(sequence: Sequence[Domain]) -> bool:
     """Such a sequence is refused: a PCE finds its place in one by who is asking."""
     crossings = list(pairwise(sequence))
@@ -97,12 +114,12 @@ def _unknown_destination(here: Domain, context: Context) -> NoPath:
     return NoPath.because(Reason.UNKNOWN_DESTINATION, Reason.CHAIN_BROKEN, domain=suspect)
 
 
-def _stops(request: PathRequest, context: Context) -> list[_Stop]:
+def stops_of(request: PathRequest, context: Context) -> list[Stop]:
     if request.domains:
-        return [_Stop([domain], domain in request.loose_domains) for domain in request.domains]
+        return [Stop([domain], domain in request.loose_domains) for domain in request.domains]
     addresses = (_an_address(waypoint.place) for waypoint in request.waypoints)
     located = (domains_of(address, context) for address in addresses)
-    return [_Stop(domains, loose=True) for domains in located if domains]
+    return [Stop(domains, loose=True) for domains in located if domains]
 
 
 def _an_address(place: IPv4Network | Interface) -> str:
@@ -112,19 +129,17 @@ def _an_address(place: IPv4Network | Interface) -> str:
 def _shortest(
     domains: DomainMap,
     start: Domain,
-    stops: Sequence[_Stop],
+    stops: Sequence[Stop],
     avoid: Collection[Domain],
     connected: bool,
 ) -> tuple[Domain, ...] | None:
     def arrive(domain: Domain, reached: int) -> _State:
-        while reached < len(stops) and stops[reached].is_at(domain):
-            reached += 1
-        return domain, reached
+        return domain, stops_reached(stops, domain, reached)
 
     def arcs(state: _State) -> list[Arc[_State, Domain]]:
         domain, reached = state
         # Before a strict stop, only the other areas of the AS at hand may come.
-        within = stops[reached - 1] if reached else _Stop([Domain(start.asn)], loose=False)
+        within = stops[reached - 1] if reached else Stop([Domain(start.asn)], loose=False)
         return [
             (arrive(other, reached), (1,), 0, other)
             for neighbour, is_up in sorted(domains.neighbours.get(domain, {}).items(), key=str)

@@ -1,6 +1,6 @@
 """What this domain tells the others about itself."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from ipaddress import IPv4Network, collapse_addresses
 
 from pced.ted.model import Domain
@@ -12,6 +12,17 @@ MAX_PREFIXES = 10_000  # so that a summary fits one message
 
 def reachable_neighbours(ted: Ted, peers: Iterable[Domain]) -> frozenset[Domain]:
     return frozenset(domain for domain in peers if ted.exits_to(domain))
+
+
+def neighbours_in(ted: Ted, peers: Collection[Domain] = ()) -> tuple[Domain, ...]:
+    """The peers, and the other domains that the TED has routers of."""
+
+    def named() -> set[Domain]:
+        return {domain for node in ted.nodes.values() for domain in node.domains}
+
+    known = (*peers, *filter(None, [ted.domain]))
+    others = (d for d in ted.derived("domains", named) if not any(map(d.overlaps, known)))
+    return tuple(sorted({*peers, *others}, key=str))
 
 
 def advertised_prefixes(

@@ -1,7 +1,7 @@
 """The story of a computation, for a person: which routes were tried, and what became of each."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from pced.paths.path import Cause, NoPath, Path
@@ -29,6 +29,15 @@ class Fate(StrEnum):
     LIMIT = "limit"
     OMITTED = "omitted"
     LOCAL = "local"
+    HANDED_ON = "handed_on"
+    CRANKBACK = "crankback"
+    EXPANDED = "expanded"
+    FLOODED = "flooded"
+    NO_CHEAPER = "no_cheaper"
+    REFERRED = "referred"
+    QUOTED = "quoted"
+    JOINED = "joined"
+    NO_PARENT = "no_parent"
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +50,10 @@ class Step:
     count: int = 0  # branches or paths
     seconds: float = 0
     causes: frozenset[Cause] = frozenset()
+
+
+def deeper(steps: Iterable[Step]) -> Iterator[Step]:
+    return (replace(step, depth=step.depth + 1) for step in steps)
 
 
 def steps_along(

@@ -1,7 +1,7 @@
 """The bandwidth that LSPs hold on each direction of each link."""
 
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -42,6 +42,7 @@ class Ledger:
         self._bookings: dict[Hashable, Booking] = {}  # by ticket
         self._claims: defaultdict[Hashable, dict[Hashable, _Claim]] = defaultdict(dict)  # by link
         self._tickets: defaultdict[str, set[Hashable]] = defaultdict(set)  # by owner
+        self.on_change: Callable[[], None] = lambda: None
         self.take_ted(ted)
 
     def take_ted(self, ted: Ted) -> None:
@@ -121,6 +122,7 @@ class Ledger:
 
     def _recount(self, identities: Iterable[Hashable]) -> None:
         self._view = None
+        self.on_change()
         for identity in identities:
             index = self.ted.find(identity)
             if not self._claims[identity]:

@@ -3,7 +3,7 @@
 import asyncio
 import logging
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 
 from pced import logs
@@ -30,6 +30,7 @@ log = logging.getLogger(__name__)
 class Transit:
     def __init__(self, plant: Plant) -> None:
         self.segments: dict[str, Segment] = {}
+        self.on_transit: Callable[[], None] = lambda: None  # an LSP has been set up right across
         self._plant = plant
         self._turns: defaultdict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
         self._told: dict[str, Stitch] = {}
@@ -63,6 +64,8 @@ class Transit:
                 log.info("set up a segment for %s to %s", peer.domain, order.request.destination)
                 self.keep(segment)
                 self.tell(segment)
+                if rest is not None:
+                    self.on_transit()
         except SetupError as error:
             log.warning(
                 "no segment for %s to %s: %s", peer.domain, order.request.destination, error

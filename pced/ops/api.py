@@ -48,6 +48,7 @@ def api_routes(state: State) -> list[web.RouteDef]:
         listing("sessions", partial(_sessions, state)),
         listing("peers", state.peers),
         listing("domains", state.domains),
+        listing("hierarchy", state.hierarchy),
         listing("ospf", state.ospf),
         listing("openapi.json", cache(description)),
         web.get(f"{PREFIX}/ted", ted),
@@ -58,7 +59,7 @@ def api_routes(state: State) -> list[web.RouteDef]:
 def _sessions(state: State) -> list[dict[str, Any]]:
     def router(session: dict[str, Any]) -> str | None:
         address = state.lsps.plant.known_as.get(session["address"], session["address"])
-        return None if session["role"] == "peer" else state.ted.owner(address)
+        return state.ted.owner(address) if session["role"] in ("pcc", "agent") else None
 
     sessions = sorted(state.sessions(), key=lambda session: ip_address(session["address"]).packed)
     return [{**session, "router": router(session)} for session in sessions]

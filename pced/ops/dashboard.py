@@ -74,6 +74,26 @@ _ROWS = {
         _each("Open explorations", "pced_explorations{@}"),
         _each("Path keys", "pced_path_keys{@}"),
     ),
+    "Strategies": (
+        _Panel(
+            "Computations",
+            {"{{strategy}} {{result}}": _rate("pced_strategy_requests_total", "strategy, result")},
+            "reqps",
+        ),
+        _Panel(
+            "Messages between PCEs",
+            {"{{strategy}}": _rate("pced_strategy_messages_total", "strategy")},
+            "ops",
+        ),
+        _Panel(
+            "Updates of summaries",
+            {"{{kind}} {{result}}": _rate("pced_summary_updates_total", "kind, result")},
+            "ops",
+        ),
+        _each("Fallbacks from the parent", _rate("pced_parent_fallbacks_total", "instance"), "ops"),
+        _each("k of the hybrid strategy", "pced_hybrid_k{@}"),
+        _each("Queueing of flooded requests", "pced_flood_queueing_seconds{@}", "s"),
+    ),
     "TED and OSPF": (
         _Panel(
             "Size of the TED",

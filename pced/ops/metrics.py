@@ -1,11 +1,14 @@
 """Every Prometheus metric of the daemon. docs/metrics.md is generated from this."""
 
 from collections.abc import Iterator
-from typing import Any
+from itertools import product
+from typing import Any, get_args
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 from prometheus_client.metrics import MetricWrapperBase
 
+from pced.interdomain.settings import Strategy
+from pced.interdomain.summaries.advertiser import Kind
 from pced.lsp.service import Lsps
 from pced.ops.state import State
 from pced.ted.freshness import Freshness
@@ -44,6 +47,37 @@ class Metrics:
             "domain",
             "result",
         )
+        self.strategy_requests = _counter(
+            "strategy_requests",
+            "Computations across domains that began here: `path` or `no_path`.",
+            "strategy",
+            "result",
+        )
+        self.strategy_messages = _counter(
+            "strategy_messages",
+            "Each `request` and `notice` that this PCE sent to another, and each `reply` to those.",
+            "strategy",
+            "type",
+        )
+        self.summary_updates = _counter(
+            "summary_updates",
+            "Changes that were `sent` or `suppressed`, by kind: `dpv`, `abstraction`, `borders`.",
+            "kind",
+            "result",
+        )
+        self.hierarchy_down = _gauge(
+            "hierarchy_down", "Sessions with the parent or with children that are not up."
+        )
+        self.parent_fallbacks = _counter(
+            "parent_fallbacks",
+            "Computations that went to the peers because the parent could not decide.",
+        )
+        self.hybrid_k = _gauge(
+            "hybrid_k", "The k that a child uses or a parent tells; otherwise 0."
+        )
+        self.flood_queueing = _gauge(
+            "flood_queueing_seconds", "The smoothed wait of flooded requests for their search."
+        )
         self.tpwt_expired = _counter(
             "tpwt_expired", "Explorations that this PCE, as their target, ended by its timer."
         )
@@ -78,6 +112,13 @@ class Metrics:
             self.requests.labels(result)
         for result in "ok", "failed":
             self.reloads.labels(result)
+        for strategy in Strategy:
+            for result in "path", "no_path":
+                self.strategy_requests.labels(strategy, result)
+            for kind in ("request", "reply", *["notice"] * (strategy is Strategy.EXPLORE)):
+                self.strategy_messages.labels(strategy, kind)
+        for kind, result in product(get_args(Kind), ("sent", "suppressed")):
+            self.summary_updates.labels(kind, result)
         self.registry = CollectorRegistry()
         for metric in self:
             self.registry.register(metric)
@@ -96,6 +137,10 @@ class Metrics:
             for result in _PEER_RESULTS:
                 self.peer_requests.labels(peer["domain"], result)
         self.domains.set(len({entry["domain"] for entry in state.domains()}))
+        hierarchy = state.hierarchy()
+        self.hierarchy_down.set(sum(kin["state"] != "up" for kin in hierarchy["sessions"]))
+        self.hybrid_k.set(hierarchy["k"] or 0)
+        self.flood_queueing.set(state.context().floods.queueing)
         self.explorations.set(state.open_explorations)
         self.path_keys.set(state.live_keys)
         self.ted_nodes.set(len(state.ted.nodes))
@@ -137,6 +182,18 @@ class Metrics:
 
     def peer_request(self, domain: Domain, result: str) -> None:
         self.peer_requests.labels(str(domain), result).inc()
+
+    def strategy_message(self, strategy: Strategy, kind: str) -> None:
+        self.strategy_messages.labels(strategy, kind).inc()
+
+    def strategy_request(self, strategy: Strategy, result: str) -> None:
+        self.strategy_requests.labels(strategy, result).inc()
+
+    def parent_fallback(self) -> None:
+        self.parent_fallbacks.inc()
+
+    def summary_update(self, kind: str, is_sent: bool) -> None:
+        self.summary_updates.labels(kind, "sent" if is_sent else "suppressed").inc()
 
     def tpwt_ran_out(self) -> None:
         self.tpwt_expired.inc()

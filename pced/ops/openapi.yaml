@@ -23,6 +23,10 @@ paths:
     get:
       summary: The map of domains, as their PCEs advertise them
       responses: {200: [Domain]}
+  /hierarchy:
+    get:
+      summary: The sessions with the parent PCE or with the children
+      responses: {200: Hierarchy}
   /ospf:
     get:
       summary: OSPF interfaces and neighbours; null without an OSPF source
@@ -102,7 +106,7 @@ components:
       properties:
         address: *text
         port: &whole {type: integer}
-        role: {enum: [pcc, agent, peer]}
+        role: {enum: [pcc, agent, peer, parent, child]}
         profile: {enum: [frr, cisco, junos, standard, null]}
         domain: &text_or_null {type: [string, "null"]}
         router: {<<: *text_or_null, description: The router that a PCC or an agent stands for.}
@@ -142,6 +146,41 @@ components:
         prefixes: *texts
         neighbours: *texts
         silent: {<<: *texts, description: The neighbours that it has no session with.}
+        dpv:
+          type: [array, "null"]
+          description: Between neighbours. One from null is the link to that neighbour.
+          items: &summary_link
+            type: object
+            properties:
+              from: *text_or_null
+              to: *text_or_null
+              te: *number
+              igp: *number
+              hops: *number
+              delay: *number
+              free: *number_or_null
+              capacity: *number_or_null
+        abstraction:
+          type: [object, "null"]
+          properties:
+            form: {enum: [node, star, mesh, common]}
+            routers: *texts
+            border_links: &summary_links {type: array, items: *summary_link}
+            virtual_links: {<<: *summary_links, description: An end that is null is a star's middle.}
+    Hierarchy:
+      type: object
+      properties:
+        k: {<<: *whole_or_null, description: Of the hybrid strategy.}
+        sessions:
+          type: array
+          items:
+            type: object
+            properties:
+              role: {enum: [parent, child]}
+              address: *text
+              domain: *text_or_null
+              state: {enum: [up, down]}
+              problem: *text_or_null
     Ospf:
       type: [object, "null"]
       properties:

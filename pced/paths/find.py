@@ -32,8 +32,7 @@ def find_wanted(problem: Problem, budget: Budget) -> list[Path] | NoPath:
     if not problem.request.needs_every_path:
         return find_paths(problem, budget)
     paths = find_paths(replace(problem, whole_tree=True), budget)
-    yardstick = Yardstick(problem.request)
-    return paths if isinstance(paths, NoPath) else yardstick.choose(paths, yardstick.cost_of)
+    return paths if isinstance(paths, NoPath) else Yardstick(problem.request).best(paths)
 
 
 def pose(ted: Ted, request: PathRequest) -> Problem | NoPath:

@@ -81,6 +81,7 @@ class Reason(StrEnum):
     UNKNOWN_KEY = "unknown_key"
     CONFIDENTIAL = "confidential"
     TTL = "ttl"
+    WRONG_DOMAIN = "wrong_domain"
 
 
 _WORDS = {
@@ -102,6 +103,7 @@ _WORDS = {
     Reason.UNKNOWN_KEY: "the path key is unknown, expired or meant for another router",
     Reason.CONFIDENTIAL: "a confidential domain does not give out its SIDs",
     Reason.TTL: "the route crosses more domains than interdomain.ttl allows",
+    Reason.WRONG_DOMAIN: "the destination is not in the domain that the request names",
 }
 
 Cause: TypeAlias = Reason | Metric  # a metric stands for the request's bound on it

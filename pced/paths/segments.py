@@ -25,6 +25,11 @@ class Segment(NamedTuple):
     path: Path
     routers: frozenset[str]
 
+    def address_of(self, end: str) -> str:
+        """That of its last router, on its last link."""
+        into = (link.target_address for link in reversed(self.path.links) if link.target == end)
+        return next(into, None) or end
+
 
 class _Known(NamedTuple):
     bounds: Mapping[Metric, float]  # that it was computed under

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from itertools import compress
 from operator import le
 from typing import TypeVar
@@ -9,7 +10,7 @@ from typing import TypeVar
 from pced.paths.kernel import Cost
 from pced.paths.metrics import Axis, Metric
 from pced.paths.path import Path
-from pced.paths.request import PathRequest
+from pced.paths.request import MAX_PATHS, PathRequest
 
 T = TypeVar("T")
 
@@ -77,6 +78,9 @@ class Yardstick:
             return length < math.inf
         return length < self.length(chosen[0])
 
+    def best(self, paths: Iterable[Path]) -> list[Path]:
+        return self.choose(paths, self.cost_of)
+
     def choose(self, items: Iterable[T], cost_of: Callable[[T], Cost]) -> list[T]:
         """As many non-dominated ones within the limits as were asked for, the best first."""
         chosen: list[tuple[Cost, T]] = []
@@ -87,3 +91,13 @@ class Yardstick:
                 if len(chosen) == self._count:
                     break
         return [item for _, item in chosen]
+
+
+def for_many_routes(request: PathRequest) -> PathRequest:
+    """What to ask of other PCEs so that their answers can be compared and joined."""
+    return replace(
+        request,
+        report=request.report | {axis.metric for axis in Yardstick(request).axes},
+        # The first few of one route may all be dominated by those of another.
+        count=MAX_PATHS if request.count > 1 else 1,
+    )

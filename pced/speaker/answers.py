@@ -1,28 +1,24 @@
 """From the requests of one batch to their responses."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Protocol
+from dataclasses import replace
 
 import pcep
 from pced.interdomain import pce
 from pced.interdomain.context import Context
 from pced.interdomain.settings import Strategy
-from pced.lsp.service import Lsps
+from pced.interdomain.tally import charged_to
 from pced.paths.metrics import Metric
 from pced.paths.path import NoPath, Outcome, Path, PathKey, Reason
-from pced.paths.request import Diversity, PathRequest, Purpose, SyncGroup
-from pced.speaker import replies, routes, stateful_requests
+from pced.paths.request import Diversity, PathRequest, SyncGroup
+from pced.speaker import hpce, pce_answers, replies, routes, stateful_requests
 from pced.speaker.findings import with_steps
-from pced.speaker.flooding import Flooding
-from pced.speaker.gate import Gate
 from pced.speaker.notes import hop_notes
 from pced.speaker.refusal import Refusal
 from pced.speaker.requests import OBJECTIVES, read_options, read_request
-from pced.speaker.router_session import RouterSession
+from pced.speaker.service import Answer, Client, Service
 from pced.speaker.synchroniser import Batch
 from pced.speaker.trees import is_tree
-from pced.ted.model import Domain
 
 # While the peers are still coming up, these may mean no more than that.
 _WORTH_WAITING = {
@@ -35,39 +31,6 @@ _CUMULATIVE: dict[int, Metric] = {
     pcep.MetricType.CUMULATIVE_IGP: Metric.IGP,
     pcep.MetricType.CUMULATIVE_TE: Metric.TE,
 }
-
-
-class Service(Protocol):
-    @property
-    def flooding(self) -> Flooding: ...
-
-    @property
-    def gate(self) -> Gate: ...
-
-    @property
-    def max_labels(self) -> int: ...
-
-    @property
-    def lsps(self) -> Lsps: ...
-
-    def context(self, purpose: Purpose | None = None) -> Context: ...
-
-
-@dataclass(frozen=True, slots=True)
-class Client:
-    """Who is asking."""
-
-    address: str
-    domain: Domain | None  # set for a peer
-    opened: pcep.OpenObject
-    wants_details: bool
-    router: RouterSession | None = None  # set for a stateful one
-
-
-@dataclass(frozen=True, slots=True)
-class Answer:
-    response: pcep.Response
-    outcome: Sequence[Path] | NoPath
 
 
 class MemberRefused(Exception):
@@ -83,6 +46,8 @@ async def answer(batch: Batch, client: Client, service: Service) -> list[Answer]
     if not has_ted:
         unavailable = NoPath.because(Reason.UNAVAILABLE, domain=context.domain)
         return [_written(wire, None, unavailable, client, service) for wire in batch.requests]
+    if not batch.groups and pce_answers.is_between_pces(batch.requests[0]):
+        return [await pce_answers.answer(batch.requests[0], client, service)]
     if not batch.groups and (asked := batch.requests[0]).rp.path_key:
         return [_written(asked, None, _expand(asked, client, context), client, service)]
     if any(wire.end_points and ":" in wire.end_points.source for wire in batch.requests):
@@ -100,7 +65,8 @@ async def answer(batch: Batch, client: Client, service: Service) -> list[Answer]
             first, client.router, service.lsps
         )
         context = _as_asked(service.context(purpose), first, client)
-        if client.router is not None and not batch.groups and requests[0].purpose is None:
+        is_plain = not (batch.groups or requests[0].purpose or hpce.flag_of(first))
+        if client.router is not None and is_plain:
             found = await stateful_requests.compute(
                 first, requests[0], purpose, client.router, context, service.lsps
             )
@@ -121,9 +87,11 @@ async def answer(batch: Batch, client: Client, service: Service) -> list[Answer]
 
 def _as_asked(context: Context, wire: pcep.Request, client: Client) -> Context:
     settings, options = context.settings, read_options(wire)
-    if client.domain is not None:  # another PCE's path must not lead back to it
-        return replace(context, settings=replace(settings, strategy=Strategy.BRPC))
-    if not (options.strategy or options.granularity or options.explain):
+    if client.is_outsider:  # another PCE's path must not lead back to it
+        return replace(context, settings=settings.along_the_shortest())
+    if flag := hpce.flag_of(wire):
+        settings = replace(settings, strategy=Strategy.HIERARCHICAL, reentry=not flag.no_reentry)
+    elif not (options.strategy or options.granularity or options.explain):
         return context
     settings = settings.overridden(options.strategy, options.granularity)
     explains = options.explain and client.wants_details
@@ -140,12 +108,13 @@ async def _compute(
     batch: Batch, requests: Sequence[PathRequest], client: Client, context: Context
 ) -> Sequence[list[Path] | Outcome]:
     if client.domain is not None and batch.requests[0].rp.vspt:
-        return [await pce.compute_tree(requests[0], client.domain, context)]
-    if client.domain and not all(
+        with charged_to(read_options(batch.requests[0]).strategy or Strategy.BRPC):
+            return [await pce.compute_tree(requests[0], client.domain, context)]
+    if client.is_outsider and not all(
         pce.may_start_at(r.source, client.domain, context) for r in requests
     ):
         return [NoPath.because(Reason.UNKNOWN_SOURCE, domain=context.domain)] * len(requests)
-    if client.domain is None and not batch.groups:
+    if not client.is_outsider and not batch.groups:
         return [await pce.compute_several(requests[0], context)]
     outcomes: Sequence[Outcome]
     if batch.groups:
@@ -155,7 +124,7 @@ async def _compute(
             raise Refusal(pcep.ErrorCode.UNSUPPORTED_PARAMETER, str(error)) from None
     else:
         outcomes = [await pce.compute(requests[0], context)]
-    if client.domain is None:
+    if not client.is_outsider:
         return outcomes
     return [pce.for_outsider(*pair, context) for pair in zip(outcomes, requests, strict=True)]
 
@@ -172,8 +141,10 @@ def _read(wire: pcep.Request, batch: Batch, client: Client, service: Service) ->
     if batch.groups and (wire.rp.vspt or wire.rp.path_key):
         raise Refusal(pcep.ErrorCode.UNSUPPORTED_PARAMETER, "a synchronised tree or key")
     context = service.context()
+    if hpce.flag_of(wire):
+        hpce.check(wire, client, service)
     request = read_request(wire, context.domain.asn)
-    if client.domain is None:
+    if not client.is_outsider:
         request = service.lsps.plant.from_router(client.address, request)
     for group in batch.groups:
         if wire.rp.request_id in group.svec.request_ids:
@@ -192,6 +163,8 @@ def _read(wire: pcep.Request, batch: Batch, client: Client, service: Service) ->
 
 def _in_group(request: PathRequest, group: pcep.SvecGroup, asn: int) -> PathRequest:
     """Apply the objects that follow an SVEC (RFC 5541)."""
+    if group.svec.other_flags & hpce.DOMAIN_DIVERSE:
+        raise Refusal(pcep.ErrorCode.UNSUPPORTED_PARAMETER, "paths that share no domain")
     if group.of and group.of.must_process and group.of.code not in OBJECTIVES:
         raise Refusal(pcep.ErrorCode.UNSUPPORTED_PARAMETER, f"objective function {group.of.code}")
     for metric in group.metrics:
@@ -231,11 +204,14 @@ def _written(
     client: Client,
     service: Service,
 ) -> Answer:
-    if isinstance(outcome, NoPath):
-        response = replies.write_no_path(asked, request, outcome, details=client.wants_details)
-        return Answer(response, outcome)
-    paths = [outcome] if isinstance(outcome, Path) else outcome
+    paths = hpce.in_named_domain(asked, [outcome] if isinstance(outcome, Path) else outcome)
+    if isinstance(paths, NoPath):
+        response = replies.write_no_path(asked, request, paths, details=client.wants_details)
+        return Answer(response, paths)
     details: list[pcep.Tlv] | None = [] if client.wants_details else None
-    if client.wants_details and client.domain is None:
+    if (flag := hpce.flag_of(asked)) and flag.sequence_only:
+        response = replies.write_paths(asked, request, paths, details)
+        return Answer(hpce.as_sequences(response, paths), paths)
+    if client.wants_details and not client.is_outsider:
         details = [note.to_tlv() for note in hop_notes(paths, service.context())]
     return Answer(replies.write_paths(asked, request, paths, details), paths)

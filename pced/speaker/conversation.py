@@ -1,4 +1,4 @@
-"""The daemon's session with one router or peer: passes each message to the part that wants it."""
+"""The daemon's session with one router or PCE: passes each message to the part that wants it."""
 
 import logging
 from dataclasses import replace
@@ -7,21 +7,29 @@ from typing import Protocol
 
 import pcep
 from pced.config import PeerConfig
+from pced.interdomain.reachability import Advert
+from pced.interdomain.tally import running
 from pced.lsp.config import Profile
 from pced.speaker import extensions
+from pced.speaker.adverts import read_adverts
 from pced.speaker.agent_session import AgentSession
-from pced.speaker.answers import Client, Service
-from pced.speaker.asker import Asker
+from pced.speaker.asker import Asker, Unanswered
 from pced.speaker.connection import Connection
 from pced.speaker.explorer import Explorer
 from pced.speaker.extensions import NOTICE_MESSAGE, Feature, Offer
 from pced.speaker.instructions import takes_labels
 from pced.speaker.observer import Observer
-from pced.speaker.requests import SETUP_TYPES
+from pced.speaker.opening import Role, kin_fault, setup_type_fault
+from pced.speaker.refusal import Refusal
 from pced.speaker.responder import Responder, cancelled_by
 from pced.speaker.router_session import RouterSession
+from pced.speaker.service import Client, Kin, Service
 from pced.speaker.stitcher import Stitcher
 from pced.speaker.trees import is_tree
+from pced.speaker.watchdog import Watchdog
+from pced.ted.model import Domain
+
+NO_ANSWER = Unanswered, Refusal, ValueError, pcep.EncodeError  # or none that can be used
 
 log = logging.getLogger(__name__)
 
@@ -38,6 +46,8 @@ class Host(Service, Protocol):
 
     def came_up(self, conversation: "Conversation") -> None: ...
 
+    def take_advert(self, advert: Advert, sender: "Conversation") -> None: ...
+
     def ended(self, conversation: "Conversation", event: pcep.SessionClosed) -> None: ...
 
 
@@ -46,10 +56,13 @@ class Conversation(Connection):
         super().__init__()
         self.dialled = dialled
         self.peer: PeerConfig | None = None
+        self.kin: Kin | None = None
+        self.fault: str | None = None  # why this end would not have the session
         self.offer = Offer()
         self.connected_at = self._loop.time()
         self.up_since: float | None = None
         self.asker = Asker(self)
+        self.watchdog = Watchdog(self)
         self.responder: Responder | None = None
         self.explorer: Explorer | None = None  # with a peer that offers it
         self.stateful: AgentSession | RouterSession | Stitcher | None = None
@@ -59,8 +72,33 @@ class Conversation(Connection):
     def stitcher(self) -> Stitcher | None:
         return self.stateful if isinstance(self.stateful, Stitcher) else None
 
+    @property
+    def role(self) -> Role:
+        return self.kin.role if self.kin else "peer" if self.peer else "pcc"
+
+    @property
+    def domain(self) -> Domain | None:
+        """That of a peer or a child."""
+        return self.peer.domain if self.peer else self.kin.domain if self.kin else None
+
     def __str__(self) -> str:
-        return f"peer {self.address} ({self.peer.domain})" if self.peer else f"PCC {self.address}"
+        who = f"{'PCC' if self.role == 'pcc' else self.role} {self.address}"
+        return f"{who} ({self.domain})" if self.domain else who
+
+    async def consult(
+        self, wire: pcep.Request, patience: float, *, blames: bool = True
+    ) -> pcep.Response:
+        """Asks for the strategy that is running. Raises one of NO_ANSWER."""
+        count, strategy = self._host.observer.strategy_message, running.get()
+        try:
+            async with self.watchdog.expecting(patience, blames=blames):
+                count(strategy, "request")
+                # Not cancelled, so that its late answer shows when a frozen PCE is back.
+                (response,) = await self.asker.ask([wire], cancels=False)
+        except TimeoutError:
+            raise Unanswered("it owes an answer and sends nothing") from None
+        count(strategy, "reply")
+        return response
 
     def on_connected(self) -> None:
         self._host.connected(self)
@@ -94,12 +132,17 @@ class Conversation(Connection):
 
     def _come_up(self, opened: pcep.OpenObject) -> None:
         self.offer = extensions.offer_in(opened)
-        if code := _setup_type_fault(opened):
+        if code := setup_type_fault(opened):
             log.warning("%s cannot be served: %s", self, pcep.describe_error(code))
             self.send(pcep.PCErr.single(code))
             self.close()
         elif self.peer and self.offer.domain and not self.offer.domain.overlaps(self.peer.domain):
             log.warning("%s says that it serves %s; mend `peers`", self, self.offer.domain)
+            self.close()
+        elif self.kin and (fault := kin_fault(self.kin, opened, self.offer)):
+            code, self.fault = fault
+            log.warning("%s cannot serve as such: %s", self, self.fault)
+            self.send(pcep.PCErr.single(code))
             self.close()
         elif self.is_up:
             self.up_since = self._loop.time()
@@ -107,13 +150,13 @@ class Conversation(Connection):
             domain = self.peer.domain if self.peer else None
             self.stateful = self._stateful_side(opened)
             router = self.stateful if isinstance(self.stateful, RouterSession) else None
-            wants_details = Feature.DETAILS in self.offer.features
-            client = Client(self.address, domain, opened, wants_details, router)
+            client = Client(self.address, domain, opened, self.offer.features, router, self.kin)
             self.responder = Responder(self, client, self._host, self._host.observer)
             if domain and Feature.EXPLORATION in self.offer.features:
                 self.explorer = Explorer(
                     self,
                     self.asker,
+                    self.watchdog,
                     domain,
                     self._host,
                     self._host.observer,
@@ -125,6 +168,8 @@ class Conversation(Connection):
         self, opened: pcep.OpenObject
     ) -> AgentSession | RouterSession | Stitcher | None:
         lsps, features = self._host.lsps, self.offer.features
+        if self.kin is not None:
+            return None
         if self.peer is not None:
             return Stitcher(self, self.peer.domain, lsps) if Feature.STITCHING in features else None
         if takes_labels(opened):
@@ -151,7 +196,7 @@ class Conversation(Connection):
                 self.asker.on_error(message)
                 if self.stateful is not None:
                     self.stateful.commands.on_error(message)
-            case pcep.OpaqueMessage():  # the session delivers one only from a peer
+            case pcep.OpaqueMessage():  # the session delivers one only from a PCE
                 self._receive_extension(message)
             case pcep.PCInitiate(initiations) if self.stitcher is not None:
                 for initiation in initiations:
@@ -172,32 +217,16 @@ class Conversation(Connection):
         return replace(message, requests=tuple(r for r in message.requests if not is_tree(r)))
 
     def _receive_extension(self, message: pcep.OpaqueMessage) -> None:
+        floods = Feature.HIERARCHY if self.kin else Feature.REACHABILITY
         try:
             if message.type == NOTICE_MESSAGE and self.explorer is not None:
                 self.explorer.on_notices(message)
-            elif message.type != NOTICE_MESSAGE and Feature.REACHABILITY in self.offer.features:
-                for advert in extensions.read_adverts(message):
-                    self._host.flooding.receive(advert, self)
+            elif message.type != NOTICE_MESSAGE and floods in self.offer.features:
+                for advert in read_adverts(message):
+                    self._host.take_advert(advert, self)
             else:
                 raise ValueError("its Open did not offer the extension")
         except ValueError as error:
             kind = "notice" if message.type == NOTICE_MESSAGE else "advertisement"
             log.warning("%s sent an unusable %s: %s", self, kind, error)
             self.send(pcep.PCErr.single(pcep.ErrorCode.MALFORMED_OBJECT))
-
-
-def _setup_type_fault(opened: pcep.OpenObject) -> int | None:
-    """RFC 8408, section 3; RFC 8664, section 5.1; RFC 9050, section 5.4."""
-    offered = pcep.find_tlv(opened.tlvs, pcep.PathSetupTypeCapability)
-    if offered is None:
-        return None
-    if {*SETUP_TYPES, pcep.SetupType.PCECC}.isdisjoint(offered.setup_types):
-        return pcep.ErrorCode.MISMATCHED_SETUP_TYPE
-    if pcep.SetupType.PCECC in offered.setup_types:
-        if pcep.find_tlv(offered.tlvs, pcep.PceccCapability) is None:
-            return pcep.ErrorCode.PCECC_CAPABILITY_MISSING
-        if opened.stateful_capability is None or not opened.stateful_capability.instantiation:
-            return pcep.ErrorCode.PCECC_WITHOUT_STATEFUL
-    if pcep.SetupType.SR in offered.setup_types and opened.sr_capability is None:
-        return pcep.ErrorCode.SR_CAPABILITY_MISSING
-    return None

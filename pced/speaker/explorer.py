@@ -14,15 +14,16 @@ from pced import logs
 from pced.interdomain.explore.messages import Findings, Lost, Notice, NoticeKind, Tree
 from pced.interdomain.explore.registry import not_ready
 from pced.interdomain.explore.state import least_patience
+from pced.interdomain.settings import Strategy
 from pced.interdomain.turns import on_behalf_of
 from pced.speaker import findings as wire_findings
-from pced.speaker.answers import Service
 from pced.speaker.asker import Asker, Unanswered
 from pced.speaker.connection import Connection
 from pced.speaker.extensions import request_id_in
 from pced.speaker.observer import Observer
 from pced.speaker.refusal import Refusal
 from pced.speaker.replies import check_arrival
+from pced.speaker.service import Service
 from pced.speaker.trees import read_tree, write_tree
 from pced.speaker.watchdog import Watchdog
 from pced.ted.model import Domain
@@ -35,6 +36,7 @@ class Explorer:
         self,
         connection: Connection,
         asker: Asker,
+        watchdog: Watchdog,
         domain: Domain,
         service: Service,
         observer: Observer,
@@ -48,7 +50,7 @@ class Explorer:
         self._observer = observer
         self._stitches = stitches
         self._open: dict[int, asyncio.Future[Findings]] = {}
-        self.watchdog = Watchdog(connection)
+        self.watchdog = watchdog
 
     @property
     def open_trees(self) -> int:
@@ -62,7 +64,9 @@ class Explorer:
             context = self._service.context()
             patience = least_patience(tree.terms, context)
             async with self.watchdog.waiting(tree.terms.id, patience):
+                self._observer.strategy_message(Strategy.EXPLORE, "request")
                 (response,) = await self._asker.ask([wire], cancels=False)
+            self._observer.strategy_message(Strategy.EXPLORE, "reply")
             findings = wire_findings.read_findings(response, tree)
             check_arrival((way.path for way in findings.ways), tree.request, context.ted)
         except (Unanswered, Refusal, TimeoutError, ValueError, pcep.EncodeError) as error:
@@ -79,6 +83,7 @@ class Explorer:
         if notice.kind is NoticeKind.ENDED:
             self.watchdog.ended(notice.id)
         if self._connection.is_up:
+            self._observer.strategy_message(Strategy.EXPLORE, "notice")
             self._connection.send(wire_findings.notice_message(notice))
 
     def on_tree(self, wire: pcep.Request) -> None:

@@ -8,18 +8,15 @@ import struct
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import IntEnum, IntFlag
-from ipaddress import IPv4Network
 from socket import inet_aton, inet_ntoa
 
 import pcep
-from pced.interdomain.domain_map import Summary
-from pced.interdomain.reachability import Advert
 from pced.interdomain.settings import Granularity, Strategy
 from pced.paths.path import NoPath
 from pced.speaker.layouts import (
+    ADDRESS,
     DOMAIN,
     NOBODY,
-    PREFIX,
     cause_bits,
     causes_in,
     number_of,
@@ -42,9 +39,13 @@ class ObjectClass(IntEnum):
     ADVERT = 248
     REVERSE_METRIC = 249
     EXPLORATION = 250
+    STRATEGY = 251
 
 
 class TlvType(IntEnum):
+    DPV = 65510
+    ABSTRACTION = 65511
+    K = 65512
     OFFER = 65520
     DOMAINS = 65521
     NOT_OPTIMAL = 65522
@@ -67,16 +68,15 @@ class Feature(IntFlag):
     STITCHING = 8
     STEERING = 16
     REQUEST_ID = 32
+    ERRANDS = 64
+    HIERARCHY = 128
 
 
-_SILENT = 2
 _ID_BYTES = 12
 _FLAGS = struct.Struct("!I")
 _CAUSES = struct.Struct("!Q")
 _HOP_NOTE = struct.Struct("!HH4s")
 _REVERSE_METRIC = struct.Struct("!3xBf")
-_ADVERT = struct.Struct("!4sQI")
-_ADDRESS = struct.Struct("!4s")
 _FOR_LSP = struct.Struct("!12s3xB")
 _OPTIONS = struct.Struct("!BBBB")
 
@@ -207,7 +207,7 @@ def addresses_tlv(kind: TlvType, addresses: Iterable[str]) -> pcep.Tlv:
 
 
 def read_addresses(value: bytes) -> tuple[str, ...]:
-    return tuple(inet_ntoa(packed) for (packed,) in records(_ADDRESS, value))
+    return tuple(inet_ntoa(packed) for (packed,) in records(ADDRESS, value))
 
 
 def causes_tlv(no_path: NoPath) -> pcep.Tlv:
@@ -233,43 +233,3 @@ def read_reverse_metric(body: bytes) -> pcep.Metric:
 def bodies(objects: Iterable[pcep.Object], kind: ObjectClass, type: int = 1) -> list[bytes]:
     opaque = (item for item in objects if isinstance(item, pcep.OpaqueObject))
     return [item.body for item in opaque if (item.object_class, item.object_type) == (kind, type)]
-
-
-def advert_message(advert: Advert) -> pcep.Message:
-    summary = advert.summary
-    milliseconds = min(int(advert.lifetime * 1000), 2**32 - 1)
-    prefixes = (PREFIX.pack(p.network_address.packed, p.prefixlen) for p in summary.prefixes)
-    neighbours = (
-        pack_domain(domain, _SILENT if domain in summary.silent else 0)
-        for domain in sorted(summary.neighbours, key=str)
-    )
-    tlvs = (
-        pcep.OpaqueTlv(TlvType.PREFIXES, b"".join(prefixes)),
-        pcep.OpaqueTlv(TlvType.NEIGHBOURS, b"".join(neighbours)),
-    )
-    body = _ADVERT.pack(inet_aton(advert.origin), advert.sequence, milliseconds)
-    body += pack_domain(summary.domain) + pcep.encode_tlvs(tlvs)
-    advert_object = pcep.OpaqueObject(ObjectClass.ADVERT, 1, body)
-    return pcep.OpaqueMessage.from_objects(REACHABILITY_MESSAGE, [advert_object])
-
-
-def read_adverts(message: pcep.OpaqueMessage) -> list[Advert]:
-    try:
-        return [_read_advert(body) for body in bodies(message.objects(), ObjectClass.ADVERT)]
-    except pcep.DecodeError as error:
-        raise ValueError(str(error)) from None
-
-
-def _read_advert(body: bytes) -> Advert:
-    (origin, sequence, milliseconds), rest = take(_ADVERT, body)
-    (domain,) = read_domains(rest[: DOMAIN.size])
-    tlvs = pcep.decode_tlvs(rest[DOMAIN.size :])
-    prefixes = records(PREFIX, b"".join(values(tlvs, TlvType.PREFIXES)))
-    neighbours = list(unpack_domains(b"".join(values(tlvs, TlvType.NEIGHBOURS))))
-    summary = Summary(
-        domain,
-        tuple(IPv4Network(prefix, strict=False) for prefix in prefixes),
-        frozenset(neighbour for neighbour, _ in neighbours),
-        frozenset(neighbour for neighbour, flags in neighbours if flags & _SILENT),
-    )
-    return Advert(inet_ntoa(origin), sequence, milliseconds / 1000, summary)

@@ -8,8 +8,8 @@ from contextlib import suppress
 import pcep
 from pced.interdomain.domain_map import DomainMap, Summary
 from pced.interdomain.reachability import Advert, Reachability, Verdict
+from pced.speaker.adverts import advert_message
 from pced.speaker.connection import Connection
-from pced.speaker.extensions import advert_message
 from pced.ted.model import Domain
 
 # Two PCEs with one ID would otherwise outnumber each other as fast as they can.
@@ -25,7 +25,11 @@ class Flooding:
         pce_id: str,
         hold: float,
         listeners: Callable[[], Iterable[Connection]],
+        *,
+        relays: bool = True,
     ) -> None:
+        self.pce_id = pce_id
+        self._relays = relays
         self._loop = asyncio.get_running_loop()
         self._table = Reachability(domain, pce_id)
         self._listeners = listeners
@@ -33,7 +37,8 @@ class Flooding:
         self._summary = Summary(domain)
         self._configured: Sequence[Summary] = ()
         self._refresh = 0.0
-        self._map: DomainMap | None = None
+        self._map = DomainMap(())
+        self._is_outdated = True
         self._changed = asyncio.Event()
         self._next_flood: asyncio.TimerHandle | None = None
         self._next_expiry: asyncio.TimerHandle | None = None
@@ -41,10 +46,11 @@ class Flooding:
 
     @property
     def map(self) -> DomainMap:
-        if self._map is None:
+        if self._is_outdated:
             flooded = (advert.summary for advert in self.adverts())
             others = (summary for summary in flooded if summary != self._summary)
-            self._map = DomainMap([self._summary, *others, *self._configured], self.pces)
+            summaries = [self._summary, *others, *self._configured]
+            self._map, self._is_outdated = DomainMap(summaries, self.pces, self._map), False
         return self._map
 
     @property
@@ -72,7 +78,8 @@ class Flooding:
 
     def greet(self, connection: Connection) -> None:
         for advert in self.adverts():
-            connection.send(advert_message(advert))
+            if self._relays or advert.origin == self.pce_id:
+                connection.send(advert_message(advert))
 
     def receive(self, advert: Advert, sender: Connection) -> None:
         """Raises ValueError for one that could not be passed on."""
@@ -84,7 +91,8 @@ class Flooding:
         before = self._table.copy_of(advert, now)
         match self._table.receive(advert, now):
             case Verdict.NEWER:
-                self._flood(advert, sender)
+                if self._relays:
+                    self._flood(advert, sender)
                 self._watch_ages()
                 if before is None or before.summary != advert.summary:
                     self._map_changed()
@@ -140,6 +148,6 @@ class Flooding:
             self._next_expiry = self._loop.call_at(when, self._watch_ages)
 
     def _map_changed(self) -> None:
-        self._map = None
+        self._is_outdated = True
         self._changed.set()
         self._changed = asyncio.Event()

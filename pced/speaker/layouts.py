@@ -7,12 +7,15 @@ from socket import inet_aton, inet_ntoa
 from typing import Any, TypeVar
 
 import pcep
+from pced.interdomain.summaries.survey import Gate
 from pced.paths.metrics import Metric
 from pced.paths.path import Cause, Reason
 from pced.ted.model import Domain
 
 DOMAIN = struct.Struct("!I3xB4s")
 PREFIX = struct.Struct("!4sB")
+ADDRESS = struct.Struct("!4s")
+_GATE = struct.Struct("!4s2xH")  # its ID, and the number of its aliases
 NOBODY = "0.0.0.0"
 _HAS_AREA = 1
 _NONE: frozenset[Cause] = frozenset()
@@ -70,6 +73,37 @@ def take(layout: struct.Struct, data: bytes) -> tuple[tuple[Any, ...], bytes]:
     if len(data) < layout.size:
         raise ValueError(f"{len(data)} bytes where {layout.size} are needed")
     return layout.unpack_from(data), data[layout.size :]
+
+
+def take_several(layout: struct.Struct, count: int, data: bytes) -> tuple[bytes, bytes]:
+    if len(data) < (size := count * layout.size):
+        raise ValueError(f"{len(data)} bytes where {size} are needed")
+    return data[:size], data[size:]
+
+
+def pack_address(address: str | None) -> bytes:
+    return inet_aton(address or NOBODY)
+
+
+def optional_address(packed: bytes) -> str | None:
+    return inet_ntoa(packed) if any(packed) else None
+
+
+def pack_gates(gates: Iterable[Gate]) -> bytes:
+    return b"".join(
+        _GATE.pack(inet_aton(router), len(aliases)) + b"".join(map(inet_aton, aliases))
+        for router, aliases in gates
+    )
+
+
+def take_gates(count: int, data: bytes) -> tuple[tuple[Gate, ...], bytes]:
+    gates = []
+    for _ in range(count):
+        (router, size), data = take(_GATE, data)
+        aliases, data = take_several(ADDRESS, size, data)
+        names = tuple(inet_ntoa(alias) for (alias,) in records(ADDRESS, aliases))
+        gates.append(Gate(inet_ntoa(router), names))
+    return tuple(gates), data
 
 
 def numbered(kind: type[Choice], number: int) -> Choice:

@@ -1,11 +1,12 @@
-"""Keeps a session with one configured peer, dialling again with back-off."""
+"""Keeps a session with one configured peer or with the parent, dialling again with back-off."""
 
 import asyncio
 import logging
 import random
 from collections.abc import Callable
+from typing import Generic, TypeVar
 
-from pced.config import PeerConfig
+from pced.config.sessions import ParentConfig, PeerConfig
 from pced.speaker.conversation import Conversation
 from pced.speaker.sockets import Protection, dial, why
 
@@ -13,19 +14,21 @@ FIRST_RETRY = 0.2
 LAST_RETRY = 10.0
 CONNECT_TIMEOUT = 5.0
 
+Far = TypeVar("Far", PeerConfig, ParentConfig)
+
 log = logging.getLogger(__name__)
 
 
-class PeerLink:
+class PeerLink(Generic[Far]):
     def __init__(
         self,
-        peer: PeerConfig,
+        peer: Far,
         source: str,
         protection: Protection,
         current: Callable[[str], Conversation | None],
         new_conversation: Callable[[], Conversation],
     ) -> None:
-        self.peer = peer
+        self.peer: Far = peer
         self.protection = protection
         self.problem: str | None = None  # why the last attempt or session ended
         self._source = source
@@ -63,7 +66,8 @@ class PeerLink:
         except OSError as error:
             problem = why(error, self.protection)
             if problem != self.problem and self.conversation is None:
-                log.info("cannot reach peer %s: %s; trying on", self.peer.address, problem)
+                role = "peer" if isinstance(self.peer, PeerConfig) else "parent"
+                log.info("cannot reach %s %s: %s; trying on", role, self.peer.address, problem)
             self.problem = problem
             return None
         return conversation

@@ -6,11 +6,17 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 import pcep
+from pced.config import PeerConfig
 from pced.interdomain.explore.messages import Channel
+from pced.interdomain.relay.errand import Errand, Report
+from pced.interdomain.settings import Strategy
+from pced.interdomain.tally import running
 from pced.paths.path import NoPath, Path, Reason
 from pced.paths.request import PathRequest
 from pced.speaker.asker import Unanswered
-from pced.speaker.conversation import Conversation
+from pced.speaker.conversation import NO_ANSWER, Conversation
+from pced.speaker.errands import read_report, write_errand
+from pced.speaker.extensions import Feature, Options
 from pced.speaker.observer import Observer
 from pced.speaker.peer_link import PeerLink
 from pced.speaker.refusal import Refusal
@@ -27,7 +33,7 @@ log = logging.getLogger(__name__)
 
 class SessionPeers:
     def __init__(
-        self, links: Iterable[PeerLink], ted: Ted, timeout: float, observer: Observer
+        self, links: Iterable[PeerLink[PeerConfig]], ted: Ted, timeout: float, observer: Observer
     ) -> None:
         self._links = links
         self._ted = ted
@@ -60,6 +66,40 @@ class SessionPeers:
         explorers = (c.explorer for link in links if (c := link.conversation) and link.peer.explore)
         return min(filter(None, explorers), key=lambda e: e.watchdog.is_frozen, default=None)
 
+    async def send(self, domain: Domain, errand: Errand) -> Report | None:
+        for link in [link for link in self._links if link.peer.domain.overlaps(domain)]:
+            served = link.peer.domain
+            try:
+                if (conversation := link.conversation) is None:
+                    raise Unanswered("the session is down")
+                if not (link.peer.explore and Feature.ERRANDS in conversation.offer.features):
+                    return None
+                report = await self._hand_over(conversation, served, errand)
+            except NO_ANSWER as error:
+                log.warning("no report from peer %s (%s): %s", link.peer.address, served, error)
+                is_refused = isinstance(error, Refusal)
+                self._observer.peer_request(served, "error" if is_refused else "unavailable")
+                continue
+            has_tree = not isinstance(report.found, NoPath)
+            self._observer.peer_request(served, "tree" if has_tree else "no_path")
+            return report
+        return Report(NoPath.because(Reason.CHAIN_BROKEN, domain=domain))
+
+    async def _hand_over(
+        self, conversation: Conversation, domain: Domain, errand: Errand
+    ) -> Report:
+        if conversation.stitcher is None:
+            errand = replace(errand, request=replace(errand.request, purpose=None))
+        wire, patience = write_errand(errand, domain.asn), errand.patience(self._timeout)
+        # With crankback, a healthy peer may wait for one silent PCE after another.
+        response = await conversation.consult(wire, patience, blames=not errand.crankbacks)
+        report = read_report(response, errand.request, start=None)
+        if isinstance(found := report.found, NoPath):
+            report.found = replace(found, domain=found.domain or domain)
+        else:
+            check_arrival(found, errand.request, self._ted)
+        return report
+
     async def _ask(
         self, conversation: Conversation, domain: Domain, request: PathRequest
     ) -> list[Path] | NoPath:
@@ -68,12 +108,17 @@ class SessionPeers:
         patience = self._timeout + MARGIN_PER_DOMAIN * len(beyond)
         if conversation.stitcher is None:
             request = replace(request, purpose=None)
+        strategy = running.get()
+        tells = strategy is not Strategy.BRPC and Feature.ERRANDS in conversation.offer.features
+        options = Options(strategy if tells else None)
         try:
             async with asyncio.timeout(patience):
-                wire = write_request(request, tree=True, asn=domain.asn)
+                wire = write_request(request, tree=True, asn=domain.asn, options=options)
+                self._observer.strategy_message(strategy, "request")
                 (response,) = await conversation.asker.ask([wire])
         except TimeoutError:
             raise Unanswered(f"no answer in {patience:g} s") from None
+        self._observer.strategy_message(strategy, "reply")
         answer = read_response(response, start=None)
         if isinstance(answer, NoPath):
             return replace(answer, domain=answer.domain or domain)

@@ -21,6 +21,12 @@ _VECTOR_BITS = {
     Reason.CHAIN_BROKEN: "brpc_chain_unavailable",
     Reason.UNKNOWN_KEY: "path_key_expansion_failed",
     Reason.DIVERSITY: "disjoint_path_not_found",
+    Reason.WRONG_DOMAIN: "destination_not_in_domain",
+}
+_HIERARCHY_BITS = {
+    Reason.UNKNOWN_DESTINATION: "destination_domain_unknown",
+    Reason.CHAIN_BROKEN: "child_pce_unresponsive",
+    Reason.BANDWIDTH: "no_resource_in_domain",
 }
 _FLOAT_BITS = 24
 
@@ -78,7 +84,9 @@ def write_no_path(
 ) -> pcep.Response:
     """The request's own objects come back to name the constraints that cannot be met."""
     causes = no_path.causes
-    bits = {bit: True for reason, bit in _VECTOR_BITS.items() if reason in causes}
+    is_for_parent = pcep.find_tlv(asked.rp.tlvs, pcep.HpceFlag) is not None
+    named = [*_VECTOR_BITS.items(), *(_HIERARCHY_BITS.items() if is_for_parent else ())]
+    bits = {bit: True for reason, bit in named if reason in causes}
     tlvs: list[pcep.Tlv] = [pcep.NoPathVector(**bits)] if bits else []
     if details:
         tlvs.append(extensions.causes_tlv(no_path))
@@ -185,7 +193,8 @@ def _read_no_path(response: pcep.Response) -> NoPath:
     no_path = response.no_path or pcep.NoPath()
     for value in extensions.values(no_path.tlvs, TlvType.CAUSES):
         return extensions.read_causes(value)
-    causes: set[Cause] = {r for r, bit in _VECTOR_BITS.items() if getattr(no_path.vector, bit, 0)}
+    named = (*_VECTOR_BITS.items(), *_HIERARCHY_BITS.items())
+    causes: set[Cause] = {r for r, bit in named if getattr(no_path.vector, bit, 0)}
     if no_path.nature == pcep.NatureOfIssue.CHAIN_BROKEN:
         causes.add(Reason.CHAIN_BROKEN)
     if no_path.lists_constraints:

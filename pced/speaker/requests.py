@@ -24,7 +24,7 @@ _BY_NONLINEAR_LENGTH = pcep.ObjectiveFunction(NONLINEAR_LENGTH, must_process=Tru
 _ENFORCE_PROTECTION = 0x02  # without it, the L flag is a wish (RFC 9488)
 
 
-def read_request(wire: pcep.Request, asn: int) -> PathRequest:
+def read_request(wire: pcep.Request, asn: int, *, from_pce: bool = False) -> PathRequest:
     """Raises Refusal for what the PCC insists on and pced cannot do. `asn` is the PCE's own."""
     assert wire.end_points is not None
     _refuse_the_unsupported(wire)
@@ -51,7 +51,7 @@ def read_request(wire: pcep.Request, asn: int) -> PathRequest:
         exclusions=routes.read_exclusions(wire.xro.subobjects, asn) if wire.xro else (),
         bidirectional=wire.rp.bidirectional,
         segment_routing=segment_routing,
-        purpose=_read_purpose(wire) if wire.rp.vspt else None,
+        purpose=_read_purpose(wire) if wire.rp.vspt or from_pce else None,
         count=read_options(wire).count,
         nonlinear=bool(wire.of and wire.of.code == NONLINEAR_LENGTH),
     )

@@ -10,15 +10,17 @@ from pced import logs
 from pced.interdomain.turns import on_behalf_of
 from pced.paths.path import NoPath, Reason
 from pced.speaker import replies
-from pced.speaker.answers import Answer, Client, MemberRefused, Service, answer
+from pced.speaker.answers import MemberRefused, answer
 from pced.speaker.connection import Connection
 from pced.speaker.extensions import request_id_in
 from pced.speaker.observer import Observer, Result
+from pced.speaker.pce_answers import is_between_pces
 from pced.speaker.refusal import Refusal
+from pced.speaker.service import Answer, Client, Service
 from pced.speaker.synchroniser import MAX_MEMBERS, Batch, Synchroniser
 
 MAX_OPEN = 10_000
-MAX_RUNNING = 128  # bounds what one session's requests hold here and ask of the peers at once
+MAX_RUNNING = 128  # bounds what one router's requests hold here and ask of the peers at once
 _NO_RP = pcep.Rp(0)
 
 log = logging.getLogger(__name__)
@@ -36,7 +38,8 @@ class Responder:
         self._synchroniser = Synchroniser(self._begin, self._refuse_batch)
         self._open: dict[int, asyncio.Task[None]] = {}
         self._members: dict[asyncio.Task[None], dict[int, float]] = {}  # with their start times
-        self._running = asyncio.Semaphore(MAX_RUNNING)
+        # A PCE's request may be waiting, through other PCEs, for one that came after it.
+        self._running = asyncio.Semaphore(MAX_OPEN if client.is_outsider else MAX_RUNNING)
         self._rejected: set[int] = set()
         self._overloaded = False
 
@@ -75,7 +78,7 @@ class Responder:
                 self._observer.request("cancelled", 0)
             return
         # A router's own choice could pass for another request's.
-        rp = batch.requests[0].rp if self._client.domain else _NO_RP
+        rp = batch.requests[0].rp if self._client.is_outsider else _NO_RP
         with on_behalf_of(self._connection), logs.about(request_id_in(rp)):
             task = asyncio.create_task(self._serve(batch))
         self._members[task] = dict.fromkeys(ids, self._clock())
@@ -128,7 +131,9 @@ class Responder:
         if not isinstance(answer.outcome, NoPath):
             result = "path" if all(path.optimal for path in answer.outcome) else "not_optimal"
         self._end(wire.rp.request_id, result)
-        level = logging.DEBUG if result == "path" else logging.INFO
+        # With some strategies, paths that may not be optimal and copies that die are routine.
+        is_routine = result != "no_path" or is_between_pces(wire)
+        level = logging.DEBUG if is_routine else logging.INFO
         if log.isEnabledFor(level):
             words = {"path": "a path", "not_optimal": "a path that may not be optimal"}
             said = words.get(result) or f"no path: {answer.outcome}"

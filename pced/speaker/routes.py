@@ -1,6 +1,6 @@
 """Hops, waypoints and exclusions to and from the subobjects of route objects."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from ipaddress import IPv4Network
 
@@ -134,18 +134,22 @@ def with_iro(request: PathRequest, iro: pcep.Iro, asn: int) -> PathRequest:
     )
 
 
+def write_domains(
+    domains: Iterable[Domain], loose: Collection[Domain] = ()
+) -> Iterator[pcep.Subobject]:
+    for domain in domains:
+        yield pcep.AsHop(domain.asn, domain in loose, two_byte=domain.asn < 2**16)
+        if domain.area is not None:
+            yield pcep.OspfAreaHop(domain.area, domain in loose)
+
+
 def write_iro(request: PathRequest, asn: int | None) -> Sequence[pcep.Subobject]:
     def leg(exclusions: Iterable[Exclusion]) -> Iterator[pcep.Subobject]:
         items = tuple(write_exclusions(exclusions, asn))
         for first in range(0, len(items), _EXCLUSIONS_PER_EXRS):
             yield pcep.Exrs(items[first : first + _EXCLUSIONS_PER_EXRS])
 
-    subobjects: list[pcep.Subobject] = []
-    for domain in request.domains:
-        loose = domain in request.loose_domains
-        subobjects.append(pcep.AsHop(domain.asn, loose, two_byte=domain.asn < 2**16))
-        if domain.area is not None:
-            subobjects.append(pcep.OspfAreaHop(domain.area, loose))
+    subobjects = list(write_domains(request.domains, request.loose_domains))
     for waypoint in request.waypoints:
         subobjects += leg(waypoint.exclusions)
         if isinstance(place := waypoint.place, Interface):

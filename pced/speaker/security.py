@@ -17,7 +17,7 @@ class Security:
         """Reads the secrets and certificates. Raises InputError."""
         config.check_secrets()
         self._config = config
-        self._peers = {peer.address.host for peer in config.peers}
+        self._pces = config.pces
         self._parties: dict[str, Party] = dict(config.parties())
         self.md5_keys = {
             address: party.md5_key.reveal()
@@ -40,7 +40,7 @@ class Security:
 
     def admits(self, address: str) -> bool:
         allowed = self._config.pcep.allow
-        return address in self._peers or any(IPv4Address(address) in prefix for prefix in allowed)
+        return address in self._pces or any(IPv4Address(address) in prefix for prefix in allowed)
 
     def protection(self, address: str) -> Protection:
         party, files = self._parties.get(address) or Party(), self._config.pcep.tls

@@ -8,16 +8,19 @@ from functools import partial
 from itertools import count
 
 import pcep
-from pced.config import EVERY_ADDRESS, Config
+from pced.config import EVERY_ADDRESS, Config, PeerConfig
 from pced.interdomain.context import Context, Runner
 from pced.interdomain.domain_map import Summary
 from pced.interdomain.explore.registry import Explorations
 from pced.interdomain.keys import PathKeys
-from pced.interdomain.summary import advertised_prefixes, reachable_neighbours
+from pced.interdomain.reachability import Advert
+from pced.interdomain.relay.floods import Floods
+from pced.interdomain.summaries.advertiser import Advertiser
 from pced.lsp.config import Profile
 from pced.lsp.service import Lsps
 from pced.lsp.store import Store
 from pced.paths.request import Purpose
+from pced.speaker import advertising
 from pced.speaker.connection import LINGER
 from pced.speaker.conversation import Conversation
 from pced.speaker.extensions import (
@@ -26,10 +29,12 @@ from pced.speaker.extensions import (
     Feature,
     message_name,
 )
+from pced.speaker.family import Family
 from pced.speaker.flooding import Flooding
 from pced.speaker.gate import Gate
+from pced.speaker.kin import SessionChildren, SessionParent
 from pced.speaker.listener import Listener
-from pced.speaker.observer import Observer
+from pced.speaker.observer import Counting, Observer
 from pced.speaker.opening import opening
 from pced.speaker.peer_link import PeerLink
 from pced.speaker.peers import SessionPeers
@@ -37,7 +42,7 @@ from pced.speaker.roster import Roster
 from pced.speaker.security import Security
 from pced.ted.snapshot import Ted
 
-_PEERS_MESSAGES = REACHABILITY_MESSAGE, NOTICE_MESSAGE
+_PCES_MESSAGES = REACHABILITY_MESSAGE, NOTICE_MESSAGE
 
 log = logging.getLogger(__name__)
 
@@ -58,14 +63,22 @@ class Speaker:
         self.observer = observer
         self.roster = Roster()
         self.gate = Gate()
-        self.links: dict[str, PeerLink] = {}
+        self.links: dict[str, PeerLink[PeerConfig]] = {}
         pce_id = _pce_id(config, ted)
         clock = asyncio.get_running_loop().time
         self.keys = PathKeys(pce_id, config.interdomain.key_lifetime, clock)
-        self.flooding = Flooding(config.domain, pce_id, config.interdomain.hold, self._flooded_to)
+        self.family = Family(config, pce_id, self.roster)
+        self.parent, self.children = SessionParent(self.family), SessionChildren(self.family)
+        with_peers = Flooding(config.domain, pce_id, config.interdomain.hold, self._flooded_to)
+        self.flooding = self.family.flooding if config.children else with_peers
+        self.floods = Floods()
         self.explorations = Explorations(observer.tpwt_ran_out)
         self.keys.resume(store.contents.keys, store)
         self.lsps = Lsps(ted, store, self._bare_context)
+        self._advertiser = Advertiser(self._ted_left, run, self._advertise, observer.summary_update)
+        self.lsps.plant.ledger.on_change = self._advertiser.note_booking
+        self.lsps.transit.on_transit = self._advertiser.note_transit
+        self._tally = Counting(observer, self._advertiser)
         self._run = run
         self._session_ids = count()
         self._listener: Listener | None = None
@@ -105,11 +118,17 @@ class Speaker:
             if host not in self.links:
                 self.links[host] = PeerLink(peer, source, protection, self.roster.up, dial)
             self.links[host].peer, self.links[host].protection = peer, protection
+        self.family.configure(config, security, dial)
         for conversation in self.roster:
             was, now = conversation.peer, peers.get(conversation.address)
             same_role = (was and was.domain) == (now and now.domain)
-            if not (same_role and security.would_let_in(conversation)):
+            same_kin = conversation.kin == self.family.kin_at(conversation.address)
+            if not (same_role and same_kin and security.would_let_in(conversation)):
                 conversation.close()
+        domains = tuple(dict.fromkeys(peer.domain for peer in config.peers))
+        self._advertiser.configure(
+            advertising.bulletins(config), domains, config.interdomain.refresh
+        )
         self._advertise()
 
     def take_ted(self, ted: Ted, hold: float | None = None) -> None:
@@ -121,6 +140,7 @@ class Speaker:
             self.gate.open()
             self.flooding.hold_for(self.config.interdomain.hold)
         self.lsps.take_ted(ted, serves=hold is None)
+        self._advertiser.note_ted()
         self._advertise()
 
     async def stop(self) -> None:
@@ -129,10 +149,12 @@ class Speaker:
             self._listener.close()
         while self.links:
             self.links.popitem()[1].close()
+        self._advertiser.close()
         conversations = list(self.roster)
         for conversation in conversations:
             conversation.close()
         self.flooding.close()
+        self.family.close()
         self.explorations.close()
         await self.lsps.stop()
         await asyncio.wait_for(
@@ -159,20 +181,20 @@ class Speaker:
             self._run,
             self.explorations,
             config.interdomain.settings,
+            floods=self.floods,
+            parent=self.parent if config.interdomain.parent else None,
+            tally=self._tally,
         )
 
     def connected(self, conversation: Conversation) -> None:
         link = self.links.get(conversation.address)
         conversation.peer = link.peer if link else None
-        is_outdated = (conversation.dialled and not link) or not self.security.would_let_in(
-            conversation
-        )
-        if self._stopped or is_outdated:  # since its handshake began
-            conversation.close()
+        conversation.kin = self.family.kin_at(conversation.address)
+        is_unwanted = conversation.dialled and conversation.role == "pcc"
+        if self._stopped or is_unwanted or not self.security.would_let_in(conversation):
+            conversation.close()  # the config has changed since its handshake began
             return
-        conversation.session = session = self._session(
-            conversation.address, for_peer=link is not None
-        )
+        conversation.session = session = self._session(conversation)
         losers = self.roster.add(conversation)
         if conversation not in losers:
             conversation.start(session)
@@ -186,10 +208,15 @@ class Speaker:
     def came_up(self, conversation: Conversation) -> None:
         log.info("session up with %s", conversation)
         self._turn_away(self.roster.rivals(conversation))
-        if conversation.peer is not None:
+        if conversation.kin is not None:
+            self.family.came_up(conversation)
+        elif conversation.peer is not None:
             self._advertise()
             if conversation in self._flooded_to():
                 self.flooding.greet(conversation)
+
+    def take_advert(self, advert: Advert, sender: Conversation) -> None:
+        (self.family if sender.kin else self.flooding).receive(advert, sender)
 
     def ended(self, conversation: Conversation, event: pcep.SessionClosed) -> None:
         self.roster.remove(conversation)
@@ -199,7 +226,9 @@ class Speaker:
         level = logging.DEBUG if routine or conversation.session.sent.total() == 0 else logging.INFO
         state = "session down" if was_up else "no session"
         log.log(level, "%s with %s: %s", state, conversation, event.reason)
-        if link := self.links.get(conversation.address):
+        if conversation.kin is not None:
+            self.family.ended(conversation.fault or event.reason)
+        elif link := self.links.get(conversation.address):
             link.problem = event.reason
             if was_up:
                 self._advertise()
@@ -209,10 +238,10 @@ class Speaker:
             self.observer.connection_refused("second_session")
             conversation.act(lambda session, _: session.refuse_second_session())
 
-    def _session(self, address: str, *, for_peer: bool) -> pcep.Session:
-        domain = self.config.domain if for_peer else None
-        own = opening(self.config.pcep, next(self._session_ids), domain, self.profile_of(address))
-        policy = pcep.SessionPolicy(extra_message_types=_PEERS_MESSAGES if for_peer else [])
+    def _session(self, conversation: Conversation) -> pcep.Session:
+        role, profile = conversation.role, self.profile_of(conversation.address)
+        own = opening(self.config, next(self._session_ids), role, profile)
+        policy = pcep.SessionPolicy(extra_message_types=[] if role == "pcc" else _PCES_MESSAGES)
         return pcep.Session(own, policy, on_message=self._count)
 
     def _count(self, direction: str, kind: int) -> None:
@@ -223,21 +252,19 @@ class Speaker:
             if (peer := link.conversation) and Feature.REACHABILITY in peer.offer.features:
                 yield peer
 
+    def _ted_left(self) -> Ted | None:
+        return self.lsps.plant.ledger.view() if self.gate.is_open else None
+
     def _advertise(self) -> None:
         config, ted = self.config, self.ted
-        if not self.gate.is_open and not self.flooding.has_originated:
+        if config.children or not (self.gate.is_open or self.flooding.has_originated):
             return  # the others would take a domain without neighbours for a dead end
-        domains = tuple(peer.domain for peer in config.peers)
-        confidential = config.interdomain.confidential
-        prefixes = ted.derived(
-            ("prefixes", config.prefixes, domains, confidential),
-            lambda: advertised_prefixes(ted, config.prefixes, domains, confidential=confidential),
-        )
-        neighbours = reachable_neighbours(ted, domains)
         connected = {link.peer.domain for link in self.links.values() if link.conversation}
-        summary = Summary(config.domain, prefixes, neighbours, neighbours - connected)
+        summary = advertising.for_peers(config, ted, connected, self._advertiser)
         configured = [Summary(peer.domain, peer.prefixes) for peer in config.peers if peer.prefixes]
         self.flooding.update(summary, configured, config.interdomain.refresh)
+        if config.interdomain.parent:
+            self.family.tell_parent(advertising.for_parent(config, ted, self._advertiser))
 
 
 def _pce_id(config: Config, ted: Ted) -> str:
@@ -245,7 +272,7 @@ def _pce_id(config: Config, ted: Ted) -> str:
     host = config.pcep.listen.host
     if config.pcep.id or host != EVERY_ADDRESS:
         return config.pcep.id or host
-    for peer in config.peers:
+    for peer in filter(None, (*config.peers, config.interdomain.parent)):
         with socket.socket(type=socket.SOCK_DGRAM) as probe:
             if probe.connect_ex(peer.address) == 0:  # only looks up the route
                 return str(probe.getsockname()[0])

@@ -3,6 +3,8 @@
 import asyncio
 from typing import Any
 
+from pced.interdomain.hybrid import current_k
+from pced.interdomain.summaries.forms import abstraction_form, dpv_form
 from pced.speaker.agent_session import AgentSession
 from pced.speaker.conversation import Conversation
 from pced.speaker.extensions import message_name
@@ -37,9 +39,31 @@ def domains(speaker: Speaker) -> list[dict[str, Any]]:
             "prefixes": list(map(str, advert.summary.prefixes)),
             "neighbours": sorted(map(str, advert.summary.neighbours)),
             "silent": sorted(map(str, advert.summary.silent)),
+            "dpv": advert.summary.dpv and dpv_form(advert.summary.dpv),
+            "abstraction": advert.summary.abstraction
+            and abstraction_form(advert.summary.abstraction),
         }
         for advert in sorted(speaker.flooding.adverts(), key=lambda a: str(a.summary.domain))
     ]
+
+
+def hierarchy(speaker: Speaker) -> dict[str, Any]:
+    family, context = speaker.family, speaker.context()
+    kin = [
+        _kin("child", child.address, family.session_with(child), str(child.domain), None)
+        for child in speaker.config.children
+    ]
+    if (link := family.link) is not None:
+        kin.append(_kin("parent", str(link.peer.address), family.parent, None, link.problem))
+    own = next((summary.k for summary in context.map.summaries if summary.k), None)
+    return {"k": current_k(context) if link else own, "sessions": kin}
+
+
+def _kin(
+    role: str, address: str, session: Conversation | None, domain: str | None, problem: str | None
+) -> dict[str, Any]:
+    state = {"state": "up", "problem": None} if session else {"state": "down", "problem": problem}
+    return {"role": role, "address": address, "domain": domain, **state}
 
 
 def _session(conversation: Conversation) -> dict[str, Any]:
@@ -49,9 +73,9 @@ def _session(conversation: Conversation) -> dict[str, Any]:
     return {
         "address": conversation.address,
         "port": conversation.port,
-        "role": "peer" if conversation.peer else "agent" if is_agent else "pcc",
+        "role": "agent" if is_agent else conversation.role,
         "profile": stateful.profile if isinstance(stateful, RouterSession) else None,
-        "domain": str(conversation.peer.domain) if conversation.peer else None,
+        "domain": conversation.domain and str(conversation.domain),
         "state": "up" if conversation.is_up else "opening",
         "md5": conversation.md5 is not None,
         "certificate": conversation.certificate.form if conversation.certificate else None,

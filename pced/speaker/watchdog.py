@@ -40,6 +40,20 @@ class Watchdog:
             finally:
                 self._waits.discard(wait)
 
+    @asynccontextmanager
+    async def expecting(self, patience: float, *, blames: bool) -> AsyncIterator[None]:
+        """For one answer. It `blames` the peer if that had to answer in time, whatever happened."""
+        if self.is_frozen:
+            raise TimeoutError
+        received = self._connection.bytes_received
+        try:
+            async with asyncio.timeout(patience):
+                yield
+        except TimeoutError:
+            if blames:
+                self._check(received)
+            raise
+
     def ended(self, topic: Hashable) -> None:
         """The peer is being told to answer what it has been asked about this."""
         received, due = self._asked.pop(topic, (None, 0))

@@ -139,6 +139,15 @@ class Ted:
             if link.target not in self.local and self.belongs_to(link.target, neighbour)
         }
 
+    def aliases(self, router: str, neighbour: Domain) -> tuple[str, ...]:
+        """A neighbour's IGP need not name a border router by its ID (RFC 5392, section 3.3.2)."""
+        facing = (
+            link.source_address
+            for link in self.border_links
+            if link.source == router and self.belongs_to(link.target, neighbour)
+        )
+        return tuple(dict.fromkeys([*self.nodes[router].addresses, *filter(None, facing)]))
+
     def _shared_with(self, neighbour: Domain) -> frozenset[str]:
         shared = self.derived("shared", lambda: list(filter(self.is_shared, self.local)))
         return frozenset(id for id in shared if self.belongs_to(id, neighbour))

@@ -131,6 +131,7 @@ from pcep.tlvs.capabilities import (
     SrPolicyCapability,
     StatefulCapability,
 )
+from pcep.tlvs.hierarchy import DomainId, HpceCapability, HpceFlag
 from pcep.tlvs.labels import Ipv4Address, PathBinding
 from pcep.tlvs.request import (
     NoPathVector,
@@ -169,6 +170,7 @@ __all__ = [
     "Direction",
     "DisjointnessConfiguration",
     "DisjointnessStatus",
+    "DomainId",
     "EncodeError",
     "EndPoints",
     "Ero",
@@ -190,6 +192,8 @@ __all__ = [
     "ExtendedAssociationId",
     "Fault",
     "Framer",
+    "HpceCapability",
+    "HpceFlag",
     "Initiation",
     "InvalidMessage",
     "Ipv4Address",

@@ -102,7 +102,7 @@ def test_a_capture(run):
 
 
 def test_faults_of_the_configuration_and_of_its_ted_are_raised(run):
-    with pytest.raises(InputError, match="ted: this key is required"):
+    with pytest.raises(InputError, match="ted: name a source"):
         run("pce.yaml", config="domain: 1")
     with pytest.raises(InputError, match=r"net\.yaml:8: .*'r9'"):
         run("pce.yaml", network=NETWORK.replace("to: r2", "to: r9"))

@@ -5,7 +5,7 @@ from pced.interdomain.domain_map import Summary
 from pced.interdomain.reachability import Advert
 from pced.interdomain.settings import Strategy
 from pced.paths.path import NoPath, Reason
-from pced.speaker import extensions
+from pced.speaker import adverts, extensions
 from pced.speaker.extensions import Feature, ForLsp, HopNote, Offer, Options, TlvType
 from pced.ted.model import Domain
 from tests.support.command import pced
@@ -40,14 +40,20 @@ def test_every_tlv_is_spelled_out():
         pcep.OpaqueTlv(TlvType.PROBLEM, b"full"): "Problem words=full",
         extensions.request_id_tlv("cd" * 12): f"RequestId id={'cd' * 12}",
     }
-    only_in_adverts = {TlvType.PREFIXES, TlvType.NEIGHBOURS}
+    only_in_adverts = {
+        TlvType.PREFIXES,
+        TlvType.NEIGHBOURS,
+        TlvType.DPV,
+        TlvType.ABSTRACTION,
+        TlvType.K,
+    }
     assert {tlv.type for tlv in spelled} == set(TlvType) - only_in_adverts
     assert set(spelled.values()) <= set(lines(carrying(*spelled)))
 
 
 def test_an_advert_is_spelled_out():
     summary = Summary(WEST, (IPv4Network("192.0.2.0/24"),), frozenset([CORE]), frozenset())
-    assert lines(extensions.advert_message(Advert("192.0.2.9", 7, 60, summary)))[-1] == (
+    assert lines(adverts.advert_message(Advert("192.0.2.9", 7, 60, summary)))[-1] == (
         "Advert domain=AS64501 pce_id=192.0.2.9 sequence=7 lifetime=60 neighbours=AS64502 "
         "prefixes=192.0.2.0/24"
     )

@@ -175,7 +175,7 @@ async def test_a_brpc_peers_error_is_relayed_when_no_route_succeeds(
     await all_is_over(daemons)
 
 
-@pytest.mark.parametrize("strategy", Strategy)
+@pytest.mark.parametrize("strategy", [Strategy.BRPC, Strategy.EXPLORE])
 async def test_a_path_may_end_at_a_prefix_of_the_entry_router(make, strategy):
     network, prefix = three_domains(), "192.0.2.0/24"
     network.nodes[B1] = replace(network.nodes[B1], prefixes=(IPv4Network(prefix),))

@@ -10,7 +10,7 @@ from pced.interdomain.reachability import Advert
 from pced.paths.metrics import Metric
 from pced.paths.path import Reason
 from pced.paths.request import PathRequest
-from pced.speaker.extensions import advert_message, read_adverts
+from pced.speaker.adverts import advert_message, read_adverts
 from pcep import ErrorCode
 from tests.support.daemons import A1, A2, B4, C1, C2, until
 from tests.support.domains import AS1, AS2, AS3, AS4

@@ -9,6 +9,9 @@ from pced.config import Config
 from pced.daemon import Daemon
 from pced.paths.path import PathKey
 from pced.speaker import pcc
+from pced.speaker.advertising import bulletins
+from pced.ted.model import Domain, Topology
+from pced.ted.snapshot import Ted
 from tests.support.domains import AS1, AS2, AS3, follow, prefixes_of
 from tests.support.networks import Builder, router
 from tests.support.raw_speaker import PATIENCE, RawSpeaker, offer
@@ -18,6 +21,7 @@ DEFAULTS = {"interdomain": {"strategy": "brpc", "hold": 0, "timeout": 2 * PATIEN
 A1, A2 = (router(n, 1) for n in (1, 2))
 B1, B2, B3, B4 = (router(n, 2) for n in (1, 2, 3, 4))
 C1, C2 = (router(n, 3) for n in (1, 2))
+PARENT = Domain(64999)
 LOOPBACKS = {B1: "127.0.3.1", B2: "127.0.3.2", A2: "127.0.3.3"}  # to connect as these routers
 
 
@@ -62,19 +66,21 @@ class Daemons:
     def __init__(self, network, **settings):
         self.network = network
         self.running = {}
+        self.parent = None
         self._settings = settings
         self._cleanup = AsyncExitStack()
         self._routers = (f"127.0.2.{number}" for number in count(1))
         domains = dict.fromkeys(d for node in network.nodes.values() for d in node.domains)
         self.teds = {domain: network.ted(domain) for domain in domains}
         self.addresses = {d: self.hold_port(f"127.0.1.{n}") for n, d in enumerate(domains, 1)}
+        self.addresses[PARENT] = self.hold_port("127.0.1.100")
 
     async def __aenter__(self):
         return self
 
     async def __aexit__(self, *_):
         await self._cleanup.aclose()
-        await asyncio.gather(*map(self.stop, list(self.running)))
+        await asyncio.gather(self.stop_parent(), *map(self.stop, list(self.running)))
 
     def __getitem__(self, domain):
         return self.running[domain]
@@ -104,7 +110,10 @@ class Daemons:
             "ted": [{"file": "network.yaml"}],
             "peers": list(map(self.peer_entry, self.neighbours(domain))),
         }
-        return merged(DEFAULTS, own, self._settings, overrides)
+        settings = merged(DEFAULTS, own, self._settings, overrides)
+        if settings["interdomain"].get("parent") is True:
+            settings["interdomain"]["parent"] = self.peer_entry(PARENT)["address"]
+        return settings
 
     async def start(self, *domains, **overrides):
         """Starts these, or all, and waits until the running daemons know each other."""
@@ -112,6 +121,22 @@ class Daemons:
             await self.launch(domain, **overrides)
         await until(self._have_converged)
         return self
+
+    async def start_parent(self, **overrides):
+        """For the daemons whose `interdomain` has `parent: True`."""
+        own = {
+            "domain": str(PARENT),
+            "pcep": {"listen": self.peer_entry(PARENT)["address"]},
+            "children": [{"domain": str(d), "address": self.addresses[d][0]} for d in self.teds],
+        }
+        config = Config.model_validate(merged(DEFAULTS, own, overrides))
+        self.parent = await Daemon(config, Ted(Topology(), PARENT)).__aenter__()
+        return self.parent
+
+    async def stop_parent(self):
+        parent, self.parent = self.parent, None
+        if parent is not None:
+            await parent.__aexit__()
 
     async def launch(self, domain, **overrides):
         config = Config.model_validate(self.settings(domain, **overrides))
@@ -157,9 +182,9 @@ class Daemons:
         return next((row for row in self[domain].domains() if row["domain"] == str(of)), None)
 
     def metric(self, domain, name, /, **labels):
-        metrics = self[domain].metrics
-        metrics.read(self[domain])
-        return metrics.registry.get_sample_value(f"pced_{name}", labels) or 0
+        daemon = self.parent if domain == PARENT else self[domain]
+        daemon.metrics.read(daemon)
+        return daemon.metrics.registry.get_sample_value(f"pced_{name}", labels) or 0
 
     def links(self, path):
         """The whole path, with every key opened by its own PCE."""
@@ -179,12 +204,24 @@ class Daemons:
 
     def _have_converged(self):
         for domain in self.running:
+            if not self._has_told_all(domain):
+                return False
             for other in self.running.keys() & self.neighbours(domain):
                 if self.peer(domain, other)["state"] != "up" or self._map(domain) != self._map(
                     other
                 ):
                     return False
         return True
+
+    def _has_told_all(self, domain):
+        config = self[domain].config
+        own, kinds = self.advert(domain, of=domain) or {}, bulletins(config)
+        if any(own.get(kind) is None for kind in kinds.keys() - {"borders"}):
+            return False
+        if not (self.parent and config.interdomain.parent):
+            return True
+        told = {row["domain"]: row["abstraction"] for row in self.parent.domains()}
+        return bool(told.get(str(domain)) and self[domain].speaker.parent.summary)
 
     def _map(self, domain):
         return [{**row, "expires_in": None} for row in self[domain].domains()]

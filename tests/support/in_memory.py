@@ -11,11 +11,19 @@ from pced.interdomain.context import Context
 from pced.interdomain.domain_map import DomainMap, Summary
 from pced.interdomain.explore.messages import Lost
 from pced.interdomain.explore.registry import Explorations
+from pced.interdomain.hierarchy import child, parent
+from pced.interdomain.hierarchy.tickets import Tickets
 from pced.interdomain.keys import PathKeys
+from pced.interdomain.relay.errand import Report
+from pced.interdomain.relay.floods import Floods
 from pced.interdomain.settings import Settings, Strategy
+from pced.interdomain.summaries.bulletins import AbstractionBulletin, DpvBulletin
+from pced.interdomain.summaries.survey import survey
 from pced.interdomain.summary import reachable_neighbours
 from pced.paths.budget import Budget
 from pced.paths.path import NoPath, PathKey, Reason
+from pced.ted.model import Domain, Topology
+from pced.ted.snapshot import Ted
 from tests.support.domains import follow, prefixes_of
 
 BRPC = Settings(Strategy.BRPC)
@@ -31,6 +39,7 @@ class Pces:
         self.now = 0
         self.asked = []  # (from, to, request)
         self.answered = []
+        self.errands = []  # (from, to, errand)
         self.trees = []  # (from, to, tree)
         self.findings = []  # (from, to, tree, findings)
         self.notices = []
@@ -45,13 +54,8 @@ class Pces:
         domains = list(dict.fromkeys(d for node in network.nodes.values() for d in node.domains))
         teds = {domain: network.ted(domain) for domain in domains}
         self._ids = {f"127.0.1.{number}": domain for number, domain in enumerate(domains, 1)}
-        domain_map = DomainMap(
-            (
-                Summary(d, prefixes_of(network, d), reachable_neighbours(ted, teds.keys() - {d}))
-                for d, ted in teds.items()
-            ),
-            self._ids,
-        )
+        domain_map = DomainMap((_summary(network, d, teds, settings) for d in teds), self._ids)
+        self.parent = _Family(self, domain_map)
         self.contexts = {
             domain: Context(
                 domain,
@@ -63,6 +67,8 @@ class Pces:
                 _run,
                 Explorations(self._count_expiry),
                 settings,
+                parent=_Parent(self.parent, domain),
+                rng=self._rng,
             )
             for id, domain in self._ids.items()
         }
@@ -76,6 +82,7 @@ class Pces:
             keys=PathKeys(id, 600, lambda: self.now),
             peers=_Peers(self, name),
             explorations=Explorations(self._count_expiry),
+            floods=Floods(),
         )
 
     async def compute(self, request, **changes):
@@ -85,6 +92,16 @@ class Pces:
     async def compute_several(self, request, **changes):
         home = self.network.nodes[request.source].domains[0]
         return await pce.compute_several(request, replace(self.contexts[home], **changes))
+
+    def take_network(self):
+        """The TEDs follow a change of the network, and the summaries do not."""
+        for name, context in self.contexts.items():
+            self.contexts[name] = replace(context, ted=self.network.ted(context.domain))
+
+    async def travel(self, one, other):
+        arrived = asyncio.get_running_loop().create_future()
+        self.post(one, other, lambda: arrived.done() or arrived.set_result(None))
+        await arrived
 
     async def drain(self):
         """Delivers all that is under way."""
@@ -154,8 +171,64 @@ class _Peers:
         self._pces.answered.append(answer)
         return answer if isinstance(answer, NoPath) else [_as_sent(b, request) for b in answer]
 
+    async def send(self, domain, errand):
+        if domain in self._pces.plain:
+            return None
+        self._pces.errands.append((self._own, domain, errand))
+        if domain in self._pces.frozen:
+            return Report(NoPath.because(Reason.CHAIN_BROKEN, domain=domain))
+        await self._pces.travel(self._own, domain)
+        report = await pce.run_errand(errand, self._pces.contexts[domain])
+        if not isinstance(report.found, NoPath):
+            report.found = [_as_sent(path, errand.request) for path in report.found]
+        return report
+
     def channel(self, domain, prefer):
         return None if domain in self._pces.plain else self._pces.channel(self._own, domain)
+
+
+class _Family:
+    """The parent, and its children as it sees them."""
+
+    def __init__(self, pces, domain_map):
+        self.is_up = True
+        self.k = None
+        self.referrals = []
+        self.inquiries = []  # (to, inquiry, statement)
+        self.domains = list(domain_map.neighbours)
+        self._pces, self._map = pces, domain_map
+
+    async def compute(self, referral, home):
+        self.referrals.append(referral)
+        context = replace(self._pces.contexts[home], ted=Ted(Topology()), map=self._map)
+        return await parent.compute(referral, home, self, context)
+
+    async def inquire(self, domain, inquiry):
+        stated = NoPath.because(Reason.CHAIN_BROKEN, domain=domain)
+        if domain not in self._pces.frozen:
+            stated = await child.state(inquiry, self._pces.contexts[domain])
+        if isinstance(stated, list):
+            stated = [each._replace(path=_as_sent(each.path, inquiry.request)) for each in stated]
+        self.inquiries.append((domain, inquiry, stated))
+        return stated
+
+
+class _Parent:
+    inquires = True
+
+    def __init__(self, family, own):
+        self.tickets = Tickets()
+        self._family, self._own = family, own
+
+    @property
+    def summary(self):
+        return Summary(Domain(64999), neighbours=frozenset(self._family.domains), k=self._family.k)
+
+    async def is_reachable(self):
+        return self._family.is_up
+
+    async def ask(self, referral):
+        return await self._family.compute(referral, self._own)
 
 
 class _Channel:
@@ -193,6 +266,19 @@ class _Channel:
 
         sender, context = (self._pces.contexts[end] for end in self._ends)
         context.explorations.receive(tree, sender.domain, self, context).add_done_callback(reply)
+
+
+def _summary(network, domain, teds, settings):
+    ted, others = teds[domain], [other for other in teds if other != domain]
+    plain = Summary(domain, prefixes_of(network, domain), reachable_neighbours(ted, others))
+    if settings.strategy is Strategy.DPV:
+        key, bulletin = "dpv", DpvBulletin(settings.dpv)
+    elif settings.strategy is Strategy.SOURCE:
+        key, bulletin = "abstraction", AbstractionBulletin(settings.source)
+    else:
+        return plain
+    bulletin.review(survey(ted, others, Budget()), 0)
+    return replace(plain, **{key: bulletin.current})
 
 
 def _as_sent(path, request):

@@ -10,16 +10,14 @@ from pced.interdomain.domain_map import is_excluded
 from pced.interdomain.explore.loops import is_loop
 from pced.interdomain.explore.memory import Memory, Sent, is_within
 from pced.interdomain.explore.messages import Findings, Obstacle, Tree
-from pced.interdomain.explore.shoots import Futility, Shoot, Shoots, Stock
 from pced.interdomain.handover import Handover, handovers
-from pced.interdomain.sequence import domains_of, excluded_domains
+from pced.interdomain.sequence import excluded_domains, has_destination
+from pced.interdomain.shoots import Futility, Shoot, Shoots, Stock
 from pced.interdomain.trace import Fate, Step
 from pced.paths.budget import Budget
-from pced.paths.diagnosis import diagnose
 from pced.paths.kernel import Cost
 from pced.paths.metrics import Metric
-from pced.paths.path import NoPath, Path, Reason
-from pced.paths.problem import Problem
+from pced.paths.path import NoPath, Reason
 from pced.paths.request import PathRequest
 from pced.paths.segments import Segments
 from pced.paths.yardstick import Yardstick
@@ -70,7 +68,7 @@ class Graft:
     def grow(self) -> Growth:
         context, terms = self._context, self._tree.terms
         destination = self._request.destination
-        if self._has_destination():
+        if has_destination(destination, terms.targets, context):
             self._arrive(frozenset(context.ted.locate(destination)[1]))
         excluded = excluded_domains(self._request)
         distances = context.map.distances_to(terms.targets, excluded)
@@ -83,13 +81,6 @@ class Graft:
             else:
                 self._go_on_to(domain, min(reach, default=0))
         return self._growth
-
-    def _has_destination(self) -> bool:
-        """An AS on the way may use the same address for something that it does not advertise."""
-        context, destination = self._context, self._request.destination
-        owners = (*self._tree.terms.targets, *context.map.locate(destination)[1])
-        is_meant = any(owner.asn == context.domain.asn for owner in owners)
-        return is_meant and context.domain in domains_of(destination, context)
 
     def _arrive(self, ends: frozenset[str]) -> None:
         if not ends:
@@ -175,15 +166,8 @@ class Graft:
             return True
         if shoots.fates:
             self._findings.steps += (Step(0, domain, *fate) for fate in shoots.fates.most_common(1))
-        elif broken := shoots.broken_bounds():
-            self._stop(domain, distance, NoPath(frozenset(broken)))
-        elif self._budget.exhausted:
-            self._stop(domain, distance, NoPath.because(Reason.BUDGET))
         else:
-            problem = Problem(
-                self._context.ted, request, self._starts, list(map(Path, shoots.ends))
-            )
-            self._stop(domain, distance, diagnose(problem, self._budget))
+            self._stop(domain, distance, shoots.obstacle(self._context.ted, request))
         return False
 
     def _outdone(self, cost: Cost) -> Fate | None:

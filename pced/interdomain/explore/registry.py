@@ -17,10 +17,10 @@ from pced.interdomain.explore.messages import (
     Obstacle,
     Tree,
 )
-from pced.interdomain.explore.shoots import Stock
 from pced.interdomain.explore.state import Exploration
 from pced.interdomain.explore.target import Waiting
 from pced.interdomain.explore.visit import Visit
+from pced.interdomain.shoots import Stock
 from pced.interdomain.trace import Fate, Step
 from pced.interdomain.turns import Turns
 from pced.paths.path import NoPath, Reason

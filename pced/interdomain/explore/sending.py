@@ -17,9 +17,9 @@ from pced.interdomain.explore.messages import (
     Tree,
     Way,
 )
-from pced.interdomain.explore.shoots import Shoot
 from pced.interdomain.explore.state import Exploration
 from pced.interdomain.sequence import choose_sequence
+from pced.interdomain.shoots import Shoot
 from pced.paths.path import NoPath, Path, Reason
 from pced.paths.request import PathRequest
 from pced.paths.yardstick import Yardstick

@@ -10,10 +10,10 @@ from pced.interdomain import brpc, disclosure
 from pced.interdomain.context import Context, PeerRefusal
 from pced.interdomain.explore.messages import ExplorationId, Findings, Terms, Tree
 from pced.interdomain.sequence import domains_of
-from pced.interdomain.trace import Fate, Step
+from pced.interdomain.trace import Fate, Step, deeper
 from pced.paths.path import NoPath, Path, PathKey, Reason
-from pced.paths.request import MAX_PATHS, Exclusion, PathRequest
-from pced.paths.yardstick import Yardstick
+from pced.paths.request import Exclusion, PathRequest
+from pced.paths.yardstick import Yardstick, for_many_routes
 from pced.ted.model import Domain
 
 
@@ -25,15 +25,10 @@ async def paths(
     Raises PeerRefusal if there is none, and a PCE that was asked by BRPC answered with an error.
     """
     yardstick = Yardstick(request)
-    request = replace(
-        request,
-        report=request.report | {axis.metric for axis in yardstick.axes},
-        # The first few of one route may all be dominated by those of another.
-        count=MAX_PATHS if request.count > 1 else 1,
-    )
+    request = for_many_routes(request)
 
     def best(*some: list[Path]) -> list[Path]:
-        return yardstick.choose((path for paths in some for path in paths), yardstick.cost_of)
+        return yardstick.best(path for paths in some for path in paths)
 
     def could_matter(length: float) -> bool:
         return yardstick.could_matter(length, list(map(yardstick.cost_of, found)))
@@ -87,7 +82,7 @@ async def _explore(
         findings = await visit.answer
     if context.trace is not None:
         context.trace.append(Step(0, context.domain, Fate.EXPLORED, 0, loop.time() - began))
-        context.trace.extend(replace(step, depth=step.depth + 1) for step in findings.steps)
+        context.trace.extend(deeper(findings.steps))
     return findings, [disclosure.at_home(way.path, context) for way in findings.ways]
 
 

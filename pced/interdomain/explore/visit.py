@@ -18,11 +18,11 @@ from pced.interdomain.explore.messages import (
     Way,
 )
 from pced.interdomain.explore.sending import Offshoot, ask_by_brpc, least_length, offshoots
-from pced.interdomain.explore.shoots import Shoot, Stock
 from pced.interdomain.explore.state import Exploration
 from pced.interdomain.explore.target import NO_PATH
 from pced.interdomain.keys import KeysExhausted
-from pced.interdomain.trace import Fate, Step
+from pced.interdomain.shoots import Shoot, Stock
+from pced.interdomain.trace import Fate, Step, deeper
 from pced.paths.assemble import join
 from pced.paths.kernel import Cost
 from pced.paths.path import NoPath, Path, Reason
@@ -175,7 +175,7 @@ class Visit:
             self._findings.steps.append(
                 Step(0, offshoot.domain, fate, len(offshoot.shoots), seconds)
             )
-            self._findings.steps += (replace(step, depth=step.depth + 1) for step in beyond)
+            self._findings.steps += deeper(beyond)
 
     def _choose(self, candidates: list[tuple[Cost, Shoot, Path | None]]) -> None:
         if candidates:

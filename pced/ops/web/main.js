@@ -16,7 +16,7 @@ let state, network, drawn, answer, selected;
 
 async function update(next) {
   // An advert's age changes all the time, and the map does not show it.
-  const adverts = next.domains.map((advert) => ({ ...advert, expires_in: null, sequence: null }));
+  const adverts = next.domains.map((advert) => ({ ...advert, expires_in: null, sequence: null, dpv: null, abstraction: null }));
   const sources = [next.ted, next.ledger, next.peers, JSON.stringify(adverts)];
   if (sources.some((source, at) => source !== drawn?.[at])) {
     const built = buildNetwork(next);

@@ -3,8 +3,8 @@
 import { choice, html, row, table } from "./dom.js";
 import * as format from "./format.js";
 
-const ONWARD = ["explored", "brpc", "local"];
-const TONES = { reached: "good", no_path: "warn", silent: "bad", limit: "bad", late: "warn" };
+const ONWARD = ["explored", "brpc", "local", "handed_on", "crankback", "expanded", "flooded", "referred", "quoted", "joined"];
+const TONES = { reached: "good", no_path: "warn", silent: "bad", limit: "bad", late: "warn", no_parent: "bad" };
 
 export const answerView = ({ paths, no_path, explain }) => [
   no_path && html("p", { class: "problem bad" }, `No path: ${no_path.message}`),

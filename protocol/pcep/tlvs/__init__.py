@@ -1,5 +1,5 @@
 """TLVs. Importing the modules registers their classes."""
 
-from pcep.tlvs import association, capabilities, labels, request, stateful
+from pcep.tlvs import association, capabilities, hierarchy, labels, request, stateful
 
-__all__ = ["association", "capabilities", "labels", "request", "stateful"]
+__all__ = ["association", "capabilities", "hierarchy", "labels", "request", "stateful"]

@@ -9,10 +9,15 @@ from typing import NamedTuple, TypeAlias
 
 from pced.interdomain.trace import Fate
 from pced.paths.budget import Budget
+from pced.paths.diagnosis import diagnose
 from pced.paths.kernel import Cost
 from pced.paths.metrics import Metric
+from pced.paths.path import NoPath, Path, Reason
+from pced.paths.problem import Problem
+from pced.paths.request import PathRequest
 from pced.paths.segments import Segment, Segments
 from pced.paths.yardstick import Yardstick
+from pced.ted.snapshot import Ted
 
 _STEPS_PER_SHOOT = 4
 
@@ -21,7 +26,7 @@ Futility: TypeAlias = Callable[[Cost, str], Fate | None]
 
 
 class Stock(NamedTuple):
-    """A white branch, as this PCE reads it."""
+    """A branch that has come from the domain before, as this PCE reads it."""
 
     branch: int
     node: str
@@ -36,6 +41,10 @@ class Shoot(NamedTuple):
     stock: Stock
     segment: Segment
     end: str
+
+    @property
+    def address(self) -> str:
+        return self.segment.address_of(self.end)
 
 
 class Shoots:
@@ -89,7 +98,16 @@ class Shoots:
                 for each in segments:
                     offer(stock, each.cost, end, each)
 
-    def broken_bounds(self) -> set[Metric]:
+    def obstacle(self, ted: Ted, request: PathRequest) -> NoPath:
+        """Why there were none. `request` is that of the segments."""
+        if broken := self._broken_bounds():
+            return NoPath(frozenset(broken), ted.domain)
+        if self._budget.exhausted:
+            return NoPath.because(Reason.BUDGET, domain=ted.domain)
+        starts = frozenset(stock.node for stock in self._stocks)
+        return diagnose(Problem(ted, request, starts, list(map(Path, self.ends))), self._budget)
+
+    def _broken_bounds(self) -> set[Metric]:
         """Those that every shoot broke or, failing that, any did."""
         if not self._too_costly:
             return set()

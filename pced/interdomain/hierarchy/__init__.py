@@ -1,0 +1,1 @@
+"""A parent PCE and its children."""

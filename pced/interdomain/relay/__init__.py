@@ -1,0 +1,1 @@
+"""Paths that are computed forwards: each PCE hands an errand to the next."""

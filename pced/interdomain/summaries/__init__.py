@@ -1,0 +1,1 @@
+"""What a domain may advertise of its inside, and when it does."""
