@@ -43,7 +43,8 @@ ted:
 #  - {address: 198.51.100.1, md5_file: r1.secret}
 #  - {address: 198.51.100.14, router: 198.51.100.2, profile: cisco}
 
-# With `confidential`, other domains see path keys in place of this one's hops.
+# docs/strategies.md helps to choose. With `confidential`, other domains see path keys in place of
+# this one's hops.
 #interdomain: {strategy: explore, confidential: true}
 
 # The labels for the agents. Keep them clear of the routers' own.
