@@ -35,7 +35,6 @@ def test_defaults(load):
         "max_labels": 9,
         "tls": None,
     }
-    assert config.interdomain.settings == Settings()
     assert {key: value for key, value in config.interdomain if value is not None} == {
         "fallback": "explore",
         "last_resort": True,
@@ -49,6 +48,7 @@ def test_defaults(load):
         "key_lifetime": 600,
         "refresh": 60,
     }
+    assert config.interdomain.settings == Settings()
     assert (config.prefixes, config.peers, config.metrics, config.api) == ((), (), None, None)
     assert (config.search.budget, config.log.level) == (2_000_000, "info")
     with pytest.raises(ValidationError, match="frozen"):
@@ -164,6 +164,24 @@ def test_one_mistake_gives_one_message_with_line_key_and_mend(load, text, proble
 def test_bad_sources(load, ted, problem):
     with pytest.raises(InputError, match=problem):
         load(f"domain: 1\nted: {ted}")
+
+
+CHILD = "{domain: 1, address: 127.0.0.2}"
+
+
+@pytest.mark.parametrize(
+    ("text", "problem"),
+    [
+        (f"[{CHILD}]\nted: [{{file: a}}]", "ted: a daemon with 'children' is only a parent"),
+        (f"[{CHILD}]\ninterdomain: {{parent: 127.0.0.3}}", "is only a parent"),
+        (f"[{CHILD}, {{domain: 1/1, address: 127.0.0.3}}]", "name the area of each"),
+        (f"[{CHILD}, {{domain: 2, address: 127.0.0.2}}]", "has the address 127.0.0.2 too"),
+    ],
+)
+def test_bad_parents(load, text, problem):
+    assert load(f"domain: 9\nchildren: {CHILD}").load_topology().nodes == ()
+    with pytest.raises(InputError, match=problem):
+        load(f"domain: 9\nchildren: {text}")
 
 
 def test_faults_are_reported_together(load):

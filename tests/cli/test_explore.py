@@ -64,3 +64,11 @@ def test_with_a_transit_pce_frozen_or_killed_the_remaining_route_serves(tmp_path
             if number == signal.SIGSTOP:  # the target's timer ended it, so once was enough
                 roots = [step["fate"] for step in answer["explain"] if step["route"] == [WEST]]
                 assert roots.count("explored") == 1
+
+
+@pytest.mark.parametrize("strategy", ["per-domain", "flood", "dpv", "source", "hybrid"])
+def test_a_request_chooses_its_strategy(west, strategy):
+    answer = ask(west, f"a1 d3 --strategy {strategy} --explain")
+    assert answer["paths"][0]["domains"][-1] == EAST
+    first = {"per-domain": "handed_on", "flood": "flooded", "source": "expanded", "dpv": "brpc"}
+    assert answer["explain"][0]["fate"] == first.get(strategy, "no_parent")

@@ -55,6 +55,13 @@ TLVS = [
         "0022 0010 00000002 00010000 001a 0004 00000100",
         p.PathSetupTypeCapability((0, 1), (p.SrCapability(unlimited_depth=True),)),
     ),
+    ("000d 0004 00000001", p.HpceCapability(wants_parent=True)),
+    ("000e 0008 01000000 fbf50000", p.DomainId(64501, two_byte=True)),
+    ("000e 0008 02000000 fa56ea04", p.DomainId(4200000004)),
+    ("000e 0008 03000000 00000001", p.DomainId("0.0.0.1")),
+    ("000e 0008 04000000 00024900", p.OpaqueTlv(14, bytes.fromhex("0400000000024900"))),
+    ("000f 0004 00000002", p.HpceFlag(no_reentry=True)),
+    ("000f 0004 00000005", p.HpceFlag(sequence_only=True, other_flags=4)),
     ("ffe0 0001 2a000000", p.OpaqueTlv(65504, b"*")),
     ("001c 0002 00010000", p.OpaqueTlv(28, b"\0\1")),
 ]
