@@ -118,10 +118,10 @@ def for_next_domain(request: PathRequest, ted: Ted) -> PathRequest:
         place = exclusion.resource
         if not isinstance(place, IPv4Network | Interface):
             return [exclusion]
-        if isinstance(place, IPv4Network) and place.prefixlen < _ONE_LINK:
-            return [exclusion]  # it may reach into other domains
+        if may_reach_out(place, ted):
+            return [exclusion]
         nodes = nodes_at(ted, place)
-        if not nodes or not all(is_inside(n, ted) for n in nodes) or _has_strangers(place, ted):
+        if not nodes or not all(is_inside(n, ted) for n in nodes):
             return [exclusion]
         if exclusion.scope is not Scope.SRLGS:
             return []
@@ -133,6 +133,8 @@ def for_next_domain(request: PathRequest, ted: Ted) -> PathRequest:
     return replace(request.map_exclusions(outward), existing_route=route)
 
 
-def _has_strangers(place: IPv4Network | Interface, ted: Ted) -> bool:
-    """Whether a small prefix has a host address that might be in another domain."""
-    return isinstance(place, IPv4Network) and not all(ted.owner(str(a)) for a in place.hosts())
+def may_reach_out(place: IPv4Network | Interface, ted: Ted) -> bool:
+    """Whether a prefix has a host address that might be in another domain."""
+    return isinstance(place, IPv4Network) and (
+        place.prefixlen < _ONE_LINK or not all(ted.owner(str(a)) for a in place.hosts())
+    )

@@ -54,7 +54,7 @@ async def paths(
     if not (found := Yardstick(request).best(found)):
         return Undecided()
     trace.extend(steps_along(found[0].domains, Fate.JOINED, found, 0))
-    return found
+    return found if _knows_all(parent, context) else [replace(p, optimal=False) for p in found]
 
 
 async def _refer(request: PathRequest, parent: Parent, context: Context) -> Report | None:
@@ -83,12 +83,15 @@ async def _refer(request: PathRequest, parent: Parent, context: Context) -> Repo
 
 
 def _outward(request: PathRequest, context: Context) -> PathRequest:
+    ted = context.ted
+    # The parent knows these, and a neighbour has to recognise one that is a strict hop.
+    gates = {IPv4Network(end) for x in ted.border_links for end in (x.source, x.target)}
+
     def shown(waypoint: Waypoint) -> Waypoint:
-        nodes = Stop.at(context.ted, waypoint).nodes
-        place = waypoint.place
-        is_wide = isinstance(place, IPv4Network) and place.num_addresses > 1
-        is_inner = nodes and all(disclosure.is_inside(node, context.ted) for node in nodes)
-        return replace(waypoint, place=_WITHHELD) if is_inner and not is_wide else waypoint
+        nodes, place = Stop.at(ted, waypoint).nodes, waypoint.place
+        is_inner = nodes and all(disclosure.is_inside(node, ted) for node in nodes)
+        is_known = place in gates or disclosure.may_reach_out(place, ted)
+        return replace(waypoint, place=_WITHHELD) if is_inner and not is_known else waypoint
 
     request = disclosure.for_next_domain(request, context.ted)
     return replace(request, waypoints=tuple(map(shown, request.waypoints)))

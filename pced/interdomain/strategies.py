@@ -95,10 +95,16 @@ async def _with_peers(
         return await _to_the_border(request, context) or shortest
     if comes_back(shortest) and not context.settings.reentry:
         return NoPath.because(Reason.DOMAIN_SEQUENCE, domain=context.domain)
+    if strategy is not Strategy.EXPLORE and not request.domains and _is_too_far(shortest, context):
+        return NoPath.because(Reason.TTL, domain=context.domain)
     # Included hops can lead back into a domain, and most strategies know only loop-free routes.
     if request.domains or (comes_back(shortest) and strategy is not Strategy.EXPLORE):
         return await brpc.paths(request, shortest, context)
     return await _WITH_PEERS[strategy](request, shortest, context)
+
+
+def _is_too_far(sequence: Sequence[Domain], context: Context) -> bool:
+    return len(sequence) - 1 > context.settings.ttl
 
 
 async def _to_the_border(request: PathRequest, context: Context) -> list[Path] | NoPath | None:

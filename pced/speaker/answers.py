@@ -91,6 +91,7 @@ def _as_asked(context: Context, wire: pcep.Request, client: Client) -> Context:
         return replace(context, settings=settings.along_the_shortest())
     if flag := hpce.flag_of(wire):
         settings = replace(settings, strategy=Strategy.HIERARCHICAL, reentry=not flag.no_reentry)
+        options = replace(options, strategy=None)
     elif not (options.strategy or options.granularity or options.explain):
         return context
     settings = settings.overridden(options.strategy, options.granularity)

@@ -30,6 +30,7 @@ class Family:
         self._roster = roster
         self._hold_until = asyncio.get_running_loop().time() + hold
         self._parent_came = asyncio.Event()
+        self._parents_id: str | None = None  # an earlier parent's advertisement may still be held
 
     @property
     def parent(self) -> Conversation | None:
@@ -38,7 +39,7 @@ class Family:
     @property
     def parents_summary(self) -> Summary | None:
         adverts = self.flooding.adverts() if self.parent else ()
-        return next((a.summary for a in adverts if a.origin != self.flooding.pce_id), None)
+        return next((a.summary for a in adverts if a.origin == self._parents_id), None)
 
     def session_with(self, child: ChildConfig) -> Conversation | None:
         return self._session(child.address)
@@ -68,6 +69,7 @@ class Family:
 
     def came_up(self, conversation: Conversation) -> None:
         self._parent_came.set()
+        self._parents_id = None
         self._tell_children()
         if Feature.HIERARCHY in conversation.offer.features:
             self.flooding.greet(conversation)
@@ -83,6 +85,8 @@ class Family:
         if own and advert.origin != self.flooding.pce_id and advert.summary.domain != own:
             raise ValueError(f"it is for {advert.summary.domain}")
         self.flooding.receive(advert, sender)
+        if own is None and advert.origin != self.flooding.pce_id:
+            self._parents_id = advert.origin
         self._tell_children()
 
     async def wait_for_parent(self) -> None:

@@ -154,6 +154,11 @@ async def test_a_confidential_domain_gives_out_no_sids(variant):
     assert Reason.CONFIDENTIAL in (await InMemory(diamond(), variant).ask(request)).causes
 
 
+@pytest.mark.parametrize("variant", [v for v in VARIANTS if "parent" not in VARIANTS[v]])
+async def test_no_route_is_longer_than_the_ttl(variant):
+    assert Reason.TTL in (await InMemory(diamond(), variant, ttl=1).ask(ACROSS)).causes
+
+
 @pytest.mark.parametrize("variant", STRATEGIES)
 async def test_a_dead_pce_is_routed_around(make, variant):
     pces = await OnDaemons.start(make, diamond(), variant)

@@ -1,6 +1,7 @@
 """hierarchical and hybrid."""
 
 from dataclasses import replace
+from ipaddress import IPv4Network
 
 import pytest
 
@@ -9,7 +10,7 @@ from pced.interdomain.hierarchy.messages import Ask
 from pced.interdomain.trace import Fate
 from pced.paths.metrics import Metric
 from pced.paths.path import NoPath, Reason
-from pced.paths.request import PathRequest
+from pced.paths.request import PathRequest, Waypoint
 from pced.speaker.extensions import Feature, Offer
 from tests.strategies.worlds import (
     SCALE,
@@ -112,6 +113,34 @@ async def test_a_dead_parent_is_stood_in_for_until_it_is_back(make, fallback, ro
     await pces.ask(ACROSS)
     assert pces.steps[0].fate is Fate.REFERRED
     assert daemons.metric(home, "parent_fallbacks_total") == 1
+
+
+async def test_a_parent_that_lacks_a_domain_promises_no_optimum():
+    pces = InMemory(detour(), "hierarchical")
+    pces.parent.domains.remove(domain(4))
+    (path,) = await pces.ask(ACROSS)
+    assert (numbers(path), path.optimal) == ([1, 2, 9], False)
+
+
+async def test_a_strict_hop_may_lead_back_to_a_border_router_of_the_source():
+    network = drawn(("1", "2"), ("2", "1.2"), ("1.2", "9"), ("1", "1.2", {"te_metric": 50}))
+    hops = Waypoint(IPv4Network(at(2))), Waypoint(IPv4Network(at(1, 2)), loose=False)
+    (path,) = await InMemory(network, "hierarchical").ask(replace(ACROSS, waypoints=hops))
+    assert numbers(path) == [1, 2, 1, 9]
+
+
+async def test_an_inner_link_to_include_stays_with_the_source():
+    pces, link = InMemory(drawn(("1", "1.2"), ("1.2", "9")), "hierarchical"), "172.16.0.0/31"
+    assert len(await pces.ask(replace(ACROSS, waypoints=(Waypoint(IPv4Network(link)),)))) == 1
+    assert link not in repr(pces.parent.referrals)
+
+
+async def test_a_new_parent_is_not_taken_for_the_old_one(make):
+    parent = {"interdomain": {"hybrid": {"k": 3}}}
+    daemons = (await OnDaemons.start(make, drawn(("1", "9")), "hybrid", parent=parent)).daemons
+    await daemons.stop_parent()
+    await daemons.start_parent(pcep={"id": "192.0.2.9"}, interdomain={"hybrid": {"k": 1}})
+    await until(lambda: daemons.metric(domain(1), "hybrid_k") == 1)
 
 
 async def scripted_parent(make, *tlvs, **terms):

@@ -317,3 +317,13 @@ async def test_a_domain_advertises_no_summary_unless_it_is_told_to(make):
     daemons = (await OnDaemons.start(make, drawn(("1", "2")), "hierarchical")).daemons
     row = daemons.advert(domain(1), of=domain(2))
     assert (row["dpv"], row["abstraction"]) == (None, None)
+
+
+async def test_a_request_that_is_tried_several_times_is_one_blocked_request(make):
+    network = drawn(
+        ("1", "2"), ("1", "2.3"), ("2", "2.3"), ("2", "2.2", {"bandwidth": G}), ("2.2", "9")
+    )
+    pces = await OnDaemons.start(make, network, "mesh", source={"updates": "bpc", "streak": 2})
+    bulletin = pces.daemons[domain(2)].speaker._advertiser._bulletins["abstraction"]
+    assert isinstance(await pces.ask(replace(ACROSS, bandwidth=2 * G)), NoPath)
+    assert list(bulletin._blocked) == [True]

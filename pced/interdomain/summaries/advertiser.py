@@ -3,15 +3,17 @@
 import asyncio
 import logging
 import math
+from collections import deque
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
 from typing import Literal, TypeAlias
 
+from pced import logs
 from pced.interdomain.context import Runner
 from pced.interdomain.settings import DpvSettings, SourceSettings
 from pced.interdomain.summaries.abstraction import Abstraction
-from pced.interdomain.summaries.bulletins import AbstractionBulletin, DpvBulletin
+from pced.interdomain.summaries.bulletins import WINDOW, AbstractionBulletin, DpvBulletin
 from pced.interdomain.summaries.survey import Survey, survey
 from pced.interdomain.summaries.vector import Dpv
 from pced.interdomain.summary import neighbours_in
@@ -40,6 +42,7 @@ class Advertiser:
         self._peers: tuple[Domain, ...] = ()
         self._refresh = self._refresh_at = math.inf
         self._is_reshaped = self._is_rebooked = False
+        self._noted: deque[tuple[str | None, bool]] = deque(maxlen=WINDOW)
         self._stirred = asyncio.Event()
         self._task: asyncio.Task[None] | None = None
 
@@ -80,7 +83,11 @@ class Advertiser:
             self._stirred.set()
 
     def note_admission(self, *, is_blocked: bool) -> None:
+        """One request may come several times, by several routes or attempts."""
         if isinstance(bulletin := self._bulletins.get("abstraction"), AbstractionBulletin):
+            if (request := logs.request_id.get()) and (request, is_blocked) in self._noted:
+                return
+            self._noted.append((request, is_blocked))
             bulletin.note_admission(is_blocked=is_blocked)
             if bulletin.is_due:
                 self._stirred.set()
