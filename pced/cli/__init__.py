@@ -13,6 +13,7 @@ from pced.cli.decode import decode
 from pced.cli.demo import demo
 from pced.cli.lab import lab
 from pced.cli.lsp import lsp
+from pced.cli.provision import provision
 from pced.cli.request import request
 from pced.cli.run import run
 from pced.cli.schema import schema
@@ -20,7 +21,7 @@ from pced.cli.show import show
 from pced.files.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in demo, run, check, request, decode, agent, schema:
+for command in demo, run, check, request, provision, decode, agent, schema:
     app.command()(command)
 app.add_typer(show, name="show")
 app.add_typer(lsp, name="lsp")

@@ -1,0 +1,1 @@
+"""Off-line provisioning: from a traffic matrix to routes that keep the busiest link low."""
