@@ -90,8 +90,8 @@ class Plan:
         yield f"LSPs                 {high} high and {len(self.demands) - high} low, {total} in all"
         if not self.demands:
             return
-        gap, before = f"{best.gap:.2%}{_ENDINGS[self.ending]}", percent(self.shortest.utilisation)
-        yield f"highest utilisation  {percent(best.utilisation)}"
+        gap, before = f"{best.gap:.2%}{_ENDINGS[self.ending]}", self._figure(self.shortest)
+        yield f"highest utilisation  {self._figure(best)}"
         yield f"lower bound          {percent(best.bound)}: a gap of {gap}"
         yield f"on shortest paths    {before}: a gain of {self.gain:.1%}"
         yield f"routes               {self._stretch() - 1:.1%} longer than the shortest"
@@ -146,6 +146,11 @@ class Plan:
                 "low": loads[LOW, at],
                 "utilisation": shares[at],
             }
+
+    def _figure(self, progress: Progress) -> str:
+        busiest = self.problem.shares(self.problem.loads(progress.routes))[TOTAL].max()
+        is_of_class = progress.utilisation > float(busiest) * SLACK
+        return percent(progress.utilisation) + " of a class's limit" * is_of_class
 
     def _stretch(self) -> float:
         least = self.problem.length(self.shortest.routes)

@@ -38,11 +38,14 @@ _UNIT = re.compile(
     r"(?<![^\W_])(?:[kmgt]?(?:bits?|b)(?:ps|[/_]s(?:ec)?)|[kmgt]bits?)(?![^\W_])", re.I
 )
 _BRACKETS = re.compile(r"[(\[](.*?)[)\]]")
+_CLASS_IN_TITLE = re.compile(
+    r"\b(high|low|hp|lp)\b([ -]*(?:prio|class|traffic|in\b|[,:()\[]))?", re.I
+)
 _NOTHING = ("", "-", "\u2013", "\u2014")
 _TOTALS = ("total", "totals", "sum", "grand total")
 _NO_HEADER = (
     "found no header; start with the row 'from,to,class,bandwidth', "
-    "or for a matrix with an empty cell and then the routers"
+    "or for a matrix with an empty cell and then the routers, which also fill the first column"
 )
 
 
@@ -171,13 +174,13 @@ class _Table:
             raise self._error(row, f"this row has more cells than the header; {mend}")
 
     def _title_class(self, titles: list[_Row]) -> str | None:
-        found = {
-            class_of(word)
-            for row in titles
-            for word in re.findall(r"\b(?:high|low|hp|lp)\b", " ".join(row.cells), re.I)
-        }
-        if len(found) > 1:
-            raise self._error(titles[-1], "the title names both classes; keep that of the matrix")
+        found = set()
+        for row in titles:
+            for word, is_class in _CLASS_IN_TITLE.findall(" ".join(row.cells) + ":"):
+                found.add(class_of(word))
+                if not is_class or len(found) > 1:
+                    mend = "title the matrix 'high' or 'low', or use neither word"
+                    raise self._error(row, f"cannot tell the class from this title; {mend}")
         return next(iter(found), None)
 
     def _title_unit(self, titles: list[_Row]) -> float | None:

@@ -90,6 +90,7 @@ def test_an_option_settles_the_decimal_mark(read):
         ("from,to,bandwidth (MB/s)\na,b,1", 1, "may mean bytes"),
         ("a,b,low,5M\nb,a,low,5M", 1, "found no header"),
         ("to\\from,a,b\na,,1G", 1, "transpose"),
+        ("High season\n,a,b\na,,1G", 1, "cannot tell the class"),
         (",a,b\na,,1G\nc,1G,", 3, "no router"),
         ("demands:\n- {from: a, to: b, bandwith: 1G}", 2, "did you mean 'bandwidth'"),
         ("demands:\n- {from: a, to: b, bandwidth: 5}", 2, "--unit"),
