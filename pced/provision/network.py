@@ -7,11 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from pced.lsp.spec import LOWEST_PRIORITY
 from pced.provision.demands import Demand
 from pced.provision.graph import Graph
 from pced.provision.problem import HIGH, LOW, TOTAL, Problem, Routes
 from pced.ted.model import Link
+from pced.ted.room import LOWEST_PRIORITY
 from pced.ted.snapshot import Ted
 
 
