@@ -1,18 +1,15 @@
 """How fast LSPs are set up and moved. As root, from the top folder: python -m benchmarks.lsp"""
 
 import argparse
-import json
 import os
 import re
 import signal
 import statistics
 import tempfile
 import time
-from http.client import HTTPConnection
 from itertools import pairwise
 from pathlib import Path
 
-from pced.lab.files import API
 from tests.mpls.agreement import wait_for_agreement
 from tests.mpls.scene import WEST, Scene, running_scene
 from tests.support.frr import wait_until
@@ -24,16 +21,9 @@ PING_PERIOD = "0.01"
 
 def timed(scene: Scene, method: str, route: str, body: object = None) -> float:
     """From the request to the answer, which waits for the store and for every router."""
-    connection = HTTPConnection(*API)
-    connection.sock = scene.host(WEST).connect(API, 60)
-    with connection.sock:
-        started = time.monotonic()
-        connection.request(method, f"/api/v1/{route}", json.dumps(body).encode())
-        response = connection.getresponse()
-        text = response.read()
-        taken = time.monotonic() - started
-    assert response.status < 300, text
-    return taken
+    started = time.monotonic()
+    scene.call(WEST, method, route, body)
+    return time.monotonic() - started
 
 
 def spec(scene: Scene, destination: str) -> dict[str, object]:

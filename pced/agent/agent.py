@@ -5,7 +5,10 @@ import logging
 import random
 from functools import partial
 
+from pced.agent.announcer import Announcer
 from pced.agent.holdings import Holdings
+from pced.agent.probes import NoWire, Wire
+from pced.agent.protection import ProtectingTable
 from pced.agent.session import PceSession
 from pced.agent.settings import Settings
 from pced.agent.table import Table, TableError
@@ -19,9 +22,17 @@ log = logging.getLogger(__name__)
 
 
 class Agent:
-    def __init__(self, settings: Settings, table: Table) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        table: Table,
+        wire: Wire | None = None,
+        announcer: Announcer | None = None,
+    ) -> None:
         self._settings = settings
-        self._holdings = Holdings(table)
+        self._protection = ProtectingTable(table, wire or NoWire())
+        self._holdings = Holdings(self._protection)
+        self._announcer = announcer
         self._problem: str | None = None
         self._away = asyncio.Event()
         self._back = asyncio.Event()
@@ -35,6 +46,10 @@ class Agent:
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(self._holdings.keep_in_line())
             tasks.create_task(self._keep_session())
+            tasks.create_task(self._protection.keep_probing())
+            tasks.create_task(self._protection.keep_switching())
+            if self._announcer:
+                tasks.create_task(self._announcer.keep_announcing())
             if self._settings.timeout:
                 tasks.create_task(self._expire())
 
@@ -55,7 +70,9 @@ class Agent:
         settings = self._settings
         try:
             async with asyncio.timeout(CONNECT_TIMEOUT):
-                make = partial(PceSession, self._holdings, settings.labels)
+                make = partial(
+                    PceSession, self._holdings, settings.labels, self._protection, self._announcer
+                )
                 session = await dial(make, settings.pce, settings.source, settings.protection)
         except OSError as error:
             return why(error, settings.protection)
@@ -84,6 +101,8 @@ class Agent:
     async def _give_up(self) -> None:
         if self._holdings.held:
             log.warning("no PCE for %g s, so all its routes go", self._settings.timeout)
+        if self._announcer:
+            self._announcer.withdraw()
         try:
             await self._holdings.clear()
         except TableError as error:

@@ -5,7 +5,7 @@ import errno
 import logging
 import os
 import socket
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncIterator, Collection, Iterator
 from contextlib import asynccontextmanager, contextmanager, suppress
 from dataclasses import replace
 from ipaddress import IPv4Interface
@@ -15,6 +15,7 @@ from pyroute2 import AsyncIPRoute, NetlinkError
 
 from pced.agent.lookups import MAIN_TABLE, Lookups
 from pced.agent.next_hops import Attachment, way_to
+from pced.agent.policers import Key, Policers
 from pced.agent.routes import AF_MPLS, LOOPBACK, METRIC, NOWHERE, Route, instruction_of, match_of
 from pced.agent.settings import Settings
 from pced.agent.sysctls import MODULES, Sysctls
@@ -29,6 +30,7 @@ _MENDS = {
     errno.EPERM: "; the agent needs CAP_NET_ADMIN",
     errno.EOPNOTSUPP: f"; run '{MODULES}'",
     errno.EEXIST: "; another program has this route",
+    errno.ENOENT: "; flows need 'modprobe -a sch_ingress cls_flower act_police'",
 }
 
 log = logging.getLogger(__name__)
@@ -39,6 +41,9 @@ class KernelTable:
         self._settings = settings
         self._netlink = netlink
         self._lookups = Lookups(netlink)
+        self._policers = Policers(netlink, settings.protocol)
+        self._policed: dict[Match, Key] = {}  # the prefixes of a flow share a policer
+        self._turn = asyncio.Lock()  # for those two
         self._news = news
         self._sysctls = Sysctls(settings.labels, settings.interfaces)
         self._attachments: list[Attachment] = []
@@ -54,24 +59,29 @@ class KernelTable:
         with _explained():
             await self._read_addresses()
             messages = await self._lookups.of_protocol(self._settings.protocol)
-        found = [self._instruction_of(each) for each in messages if self._is_ours(each)]
+            ours = [(each, self._instruction_of(each)) for each in messages if self._is_ours(each)]
+            async with self._turn:
+                found = await self._with_rates([(each.get("oif"), own) for each, own in ours])
         self._ours = {instruction.match for instruction in found}
         return found
 
     async def install(self, instruction: Instruction) -> None:
-        route = Route(instruction, self._settings.protocol)
+        route, match = Route(instruction, self._settings.protocol), instruction.match
         with _explained():
-            arguments = route.arguments(*await self._way(instruction))
-            verb = "replace" if await self._is_there(instruction.match) else "add"
-            await self._netlink.route(verb, **arguments)
-        self._ours.add(instruction.match)
+            interface, neighbour = await self._way(instruction)
+            verb = "replace" if await self._is_there(match) else "add"
+            async with self._policing(match, _key(interface, instruction), instruction.rate):
+                await self._netlink.route(verb, **route.arguments(interface, neighbour))
+        self._ours.add(match)
 
     async def remove(self, instruction: Instruction) -> None:
         route, match = Route(instruction, self._settings.protocol), instruction.match
-        with _explained(unless=errno.ESRCH):
-            # The kernel checks the protocol of a prefix that is deleted, but not of a label.
-            if not isinstance(match, int) or self._is_ours(await self._lookups.best(match)):
-                await self._netlink.route("del", **route.key())
+        with _explained():
+            async with self._policing(match, None, None):
+                with _explained(unless=errno.ESRCH):
+                    # The kernel checks the protocol of a deleted prefix, but not of a label.
+                    if not isinstance(match, int) or self._is_ours(await self._lookups.best(match)):
+                        await self._netlink.route("del", **route.key())
         self._ours.discard(match)
 
     async def disturbed(self) -> None:
@@ -83,6 +93,37 @@ class KernelTable:
         with suppress(OSError):
             while self._news.recv(1):
                 pass
+
+    @asynccontextmanager
+    async def _policing(
+        self, match: Match, key: Key | None, rate: int | None
+    ) -> AsyncIterator[None]:
+        """The new policer is there before the route changes, and the old one until it has."""
+        async with self._turn:
+            old = self._policed.get(match)
+            try:
+                if key and rate:
+                    await self._policers.set(key, rate)
+                yield
+                self._policed.pop(match, None)
+                self._policed.update({match: key} if key and rate else {})
+            finally:
+                await self._drop_idle_policers({old, key})
+
+    async def _with_rates(self, routes: list[tuple[int, Instruction]]) -> list[Instruction]:
+        with suppress(NetlinkError):  # a kernel without tc has no policers
+            await self._policers.read({each.interface for each in self._attachments})
+        keys = {own.match: key for interface, own in routes if (key := _key(interface, own))}
+        # What was installed while the routes were being read is newer than they are.
+        self._policed = keys | self._policed
+        await self._drop_idle_policers(set(self._policers.rates))
+        rates = {match: self._policers.rates.get(key) for match, key in keys.items()}
+        return [replace(own, rate=rates.get(own.match)) for _, own in routes]
+
+    async def _drop_idle_policers(self, keys: Collection[Key | None]) -> None:
+        if known := self._policers.rates.keys() & keys:
+            for key in known - set(self._policed.values()):
+                await self._policers.remove(key)
 
     async def _way(self, instruction: Instruction) -> tuple[int, str | None]:
         if instruction.next_hop is None:
@@ -133,6 +174,11 @@ class KernelTable:
         if message["family"] == AF_MPLS:
             return match_of(message) in self._settings.labels
         return bool(message.get("priority") == METRIC and message["table"] == MAIN_TABLE)
+
+
+def _key(interface: int, instruction: Instruction) -> Key | None:
+    outer, _, inner = instruction.way
+    return None if outer is None or inner is None else Key(interface, outer, inner)
 
 
 @asynccontextmanager

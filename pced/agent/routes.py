@@ -8,6 +8,7 @@ from typing import Any
 from pced.lsp.instructions import IMPLICIT_NULL, Instruction, Match
 
 AF_MPLS = 28
+ETH_P_MPLS = 0x8847
 METRIC = 10  # of a steering route: it beats FRR's 20
 LOOPBACK = 1  # the interface's index
 NOWHERE = "0.0.0.0"  # the next hop of a route that has lost its own
@@ -22,6 +23,10 @@ class Route:
     def _pushed(self) -> int | None:
         return None if self.instruction.label == IMPLICIT_NULL else self.instruction.label
 
+    @property
+    def _stack(self) -> list[int]:
+        return [label for label in (self._pushed, self.instruction.inner) if label is not None]
+
     def key(self) -> dict[str, Any]:
         if isinstance(match := self.instruction.match, int):
             return {"family": AF_MPLS, "dst": match, "proto": self.protocol}
@@ -35,7 +40,7 @@ class Route:
             via = {"family": AF_INET, "addr": neighbour} if neighbour else None
             more = {"via": via, "newdst": None if pushed is None else [pushed]}
         else:
-            encap = None if pushed is None else {"type": "mpls", "labels": [pushed]}
+            encap = None if pushed is None else {"type": "mpls", "labels": self._stack}
             more = {"gateway": neighbour, "encap": encap}
         return arguments | {key: value for key, value in more.items() if value is not None}
 
@@ -47,7 +52,10 @@ class Route:
             action = f"{swap}via inet {next_hop}" if next_hop else "dev lo"
         else:
             ip, key = "ip route", f"{match} proto {self.protocol} metric {METRIC}"
-            action = ("" if pushed is None else f"encap mpls {pushed} ") + f"via {next_hop}"
+            stack = "/".join(map(str, self._stack))
+            action = ("" if pushed is None else f"encap mpls {stack} ") + f"via {next_hop}"
+            if rate := self.instruction.rate:
+                action += f"  # and a tc filter holds these labels to {8 * rate} bit/s"
         return f"{ip} del {key}" if remove else f"{ip} replace {key} {action}"
 
 
@@ -68,4 +76,5 @@ def instruction_of(message: Any, own_address: str | None) -> Instruction:
         encap = message.get("encap")
         labels, next_hop = encap and encap.get_attr("MPLS_IPTUNNEL_DST"), message.get("gateway")
     label = labels[0]["label"] if labels else IMPLICIT_NULL
-    return Instruction(match, label, next_hop or own_address or NOWHERE)
+    inner = labels[1]["label"] if labels and labels[1:] and not isinstance(match, int) else None
+    return Instruction(match, label, next_hop or own_address or NOWHERE, inner)

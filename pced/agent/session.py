@@ -5,12 +5,15 @@ import logging
 from itertools import count
 
 import pcep
+from pced.agent.announcer import Announcer
 from pced.agent.holdings import Holdings
+from pced.agent.protection import ProtectingTable
 from pced.agent.table import TableError
-from pced.lsp.instructions import Instruction
+from pced.lsp.instructions import Instruction, Probe
+from pced.speaker import bookings
 from pced.speaker.commands import problem_tlv
 from pced.speaker.connection import Connection
-from pced.speaker.extensions import Feature, Offer
+from pced.speaker.extensions import BOOKINGS_MESSAGE, Feature, Offer
 from pced.speaker.instructions import (
     LABEL_CAPABILITY,
     SETUP,
@@ -25,7 +28,6 @@ KEEPALIVE, DEAD = 10, 40
 _OFFERS = (
     pcep.StatefulCapability(update=True, instantiation=True),
     pcep.PathSetupTypeCapability((pcep.SetupType.PCECC,), (LABEL_CAPABILITY,)),
-    Offer(Feature.STEERING).to_tlv(),
 )
 _SESSION_IDS = count()
 
@@ -33,17 +35,27 @@ log = logging.getLogger(__name__)
 
 
 class PceSession(Connection):
-    def __init__(self, holdings: Holdings, labels: range) -> None:
+    def __init__(
+        self,
+        holdings: Holdings,
+        labels: range,
+        protection: ProtectingTable,
+        announcer: Announcer | None,
+    ) -> None:
         super().__init__()
         self.problem = ""  # why it has ended
         self._holdings = holdings
         self._labels = labels
+        self._protection, self._announcer = protection, announcer
         self._events: asyncio.Queue[pcep.Event] = asyncio.Queue()
 
     def on_connected(self) -> None:
-        self.start(
-            pcep.Session(pcep.OpenObject(KEEPALIVE, DEAD, next(_SESSION_IDS) % 256, _OFFERS))
+        offer = Offer(
+            Feature.STEERING | Feature.ANNOUNCING if self._announcer else Feature.STEERING
         )
+        own = pcep.OpenObject(KEEPALIVE, DEAD, next(_SESSION_IDS) % 256, (*_OFFERS, offer.to_tlv()))
+        expected = [BOOKINGS_MESSAGE] if self._announcer else []
+        self.start(pcep.Session(own, pcep.SessionPolicy(extra_message_types=expected)))
 
     def on_event(self, event: pcep.Event) -> None:
         self._events.put_nowait(event)
@@ -62,6 +74,9 @@ class PceSession(Connection):
     async def obey(self) -> None:
         """Until the session ends."""
         await self._synchronise()
+        self._protection.on_change = self._report_probes
+        for probe in self._protection.lost:
+            self._report_probes(probe, False)
         while not isinstance(event := await self._events.get(), pcep.SessionClosed):
             match event:
                 case pcep.MessageReceived(pcep.PCInitiate(initiations)):
@@ -70,9 +85,26 @@ class PceSession(Connection):
                 case pcep.MessageReceived(pcep.PCUpd(updates)):
                     for update in updates:
                         self.send(pcep.PCErr.single(pcep.ErrorCode.UNKNOWN_PLSP_ID, srp=update.srp))
+                case pcep.MessageReceived(pcep.OpaqueMessage() as message):
+                    self._announce(message)
                 case pcep.MessageReceived(pcep.PCErr() as error):
                     log.warning("the PCE reports %s", error.errors[0])
         self.problem = event.reason
+
+    def _report_probes(self, probe: Probe, is_answered: bool) -> None:
+        status = pcep.OperationalStatus.UP if is_answered else pcep.OperationalStatus.DOWN
+        if self.is_up:
+            self.send(
+                pcep.PCRpt((pcep.Report(pcep.Lsp(probe.entry, operational=status), pcep.Ero()),))
+            )
+
+    def _announce(self, message: pcep.OpaqueMessage) -> None:
+        assert self._announcer is not None
+        try:
+            for body in bookings.bodies_in(message, bookings.ANNOUNCEMENT):
+                self._announcer.take(bookings.read_announcement(body))
+        except ValueError as error:
+            log.warning("the PCE sent unusable bookings: %s", error)
 
     async def _synchronise(self) -> None:
         for number, instruction in enumerate(await self._holdings.all()):

@@ -11,6 +11,7 @@ from pced.cli.check import check
 from pced.cli.common import Failure
 from pced.cli.decode import decode
 from pced.cli.demo import demo
+from pced.cli.flow import flow
 from pced.cli.lab import lab
 from pced.cli.lsp import lsp
 from pced.cli.provision import provision
@@ -25,6 +26,7 @@ for command in demo, run, check, request, provision, decode, agent, schema:
     app.command()(command)
 app.add_typer(show, name="show")
 app.add_typer(lsp, name="lsp")
+app.add_typer(flow, name="flow")
 app.add_typer(lab, name="lab")
 
 

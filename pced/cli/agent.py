@@ -9,6 +9,7 @@ from pced.cli import protection
 from pced.cli.common import Failure, parsed
 
 if TYPE_CHECKING:
+    from pced.agent.announcer import Announcer
     from pced.agent.settings import Settings
 
 
@@ -33,6 +34,15 @@ def agent(
     timeout: Annotated[
         str, typer.Option(metavar="TIME", help="How long routes outlive the PCE. 0: for ever.")
     ] = "300s",
+    announce: Annotated[
+        str | None,
+        typer.Option(
+            metavar="F", help="Have FRR flood bookings that reach B ± F(C - B), like 0.5."
+        ),
+    ] = None,
+    vtysh: Annotated[
+        str, typer.Option(metavar="COMMAND", help="How --announce reaches FRR.")
+    ] = "vtysh",
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Print the routes, and leave the kernel alone.")
     ] = False,
@@ -74,23 +84,38 @@ def agent(
         timeout=parsed("--timeout", units.parse_duration, timeout),
         protection=protection.read_protection(certificate, key, ca, pce_name, md5_file),
     )
+    announcer = None if announce is None else _announcer(announce, vtysh, dry_run)
     if log_format not in ("plain", "json"):
         raise typer.BadParameter("write plain or json", param_hint="--log-format")
     logs.start_logging()
     logs.configure("debug" if verbose else "info", "json" if log_format == "json" else "plain")
     try:
-        asyncio.run(_flush(settings) if flush else _serve(settings, dry_run))
+        asyncio.run(_flush(settings) if flush else _serve(settings, announcer, dry_run))
     except TableError as error:
         raise Failure(error) from None
 
 
-async def _serve(settings: "Settings", dry_run: bool) -> None:
+def _announcer(factor: str, vtysh: str, dry_run: bool) -> "Announcer":
+    import shlex
+
+    from pced.agent.announcer import Announcer, by_vtysh
+    from pced.files.units import parse_share
+
+    if (share := parsed("--announce", parse_share, factor)) == 1:
+        raise typer.BadParameter("at 1 nothing would be told in time", param_hint="--announce")
+    if not (command := parsed("--vtysh", shlex.split, vtysh)):
+        raise typer.BadParameter("name the command, like 'vtysh -N r1'", param_hint="--vtysh")
+    return Announcer(share, by_vtysh(command, typer.echo if dry_run else None))
+
+
+async def _serve(settings: "Settings", announcer: "Announcer | None", dry_run: bool) -> None:
     import asyncio
     import signal
-    from contextlib import suppress
+    from contextlib import closing, suppress
 
     from pced.agent.agent import Agent
     from pced.agent.memory import PrintedTable
+    from pced.agent.probes import LoopbackWire
     from pced.ops import systemd
 
     task = asyncio.current_task()
@@ -99,12 +124,15 @@ async def _serve(settings: "Settings", dry_run: bool) -> None:
         asyncio.get_running_loop().add_signal_handler(number, task.cancel)
     with suppress(asyncio.CancelledError):
         if dry_run:
-            await Agent(settings, PrintedTable(settings.protocol, typer.echo)).run()
+            await Agent(
+                settings, PrintedTable(settings.protocol, typer.echo), None, announcer
+            ).run()
         else:
             from pced.agent.kernel import kernel_table
 
             async with kernel_table(settings) as table:
-                await Agent(settings, table).run()
+                with closing(LoopbackWire()) as wire:
+                    await Agent(settings, table, wire, announcer).run()
     systemd.stopping()
 
 

@@ -7,6 +7,7 @@ from ipaddress import IPv4Network
 from typing import Any
 
 import pcep
+from pced.cli.decode_bookings import BOOKING_OBJECTS, BOOKING_TLVS
 from pced.cli.decode_exploration import PARTS, Form, trees_in
 from pced.cli.decode_strategies import STRATEGY_PARTS
 from pced.interdomain.summaries.abstraction import Abstraction
@@ -14,6 +15,7 @@ from pced.interdomain.summaries.forms import abstraction_form, dpv_form
 from pced.speaker import extensions
 from pced.speaker.adverts import read_advert
 from pced.speaker.extensions import (
+    BOOKINGS_MESSAGE,
     NOTICE_MESSAGE,
     REACHABILITY_MESSAGE,
     ForLsp,
@@ -133,6 +135,7 @@ def _texts(values: Iterable[object]) -> list[str]:
 
 
 _TLVS: dict[int, Callable[[bytes], Form]] = {
+    **BOOKING_TLVS,
     TlvType.OFFER: _offer,
     TlvType.DOMAINS: _domains,
     TlvType.NOT_OPTIMAL: lambda _: {"kind": "NotOptimal"},
@@ -147,8 +150,9 @@ _TLVS: dict[int, Callable[[bytes], Form]] = {
 }
 _OBJECTS: dict[tuple[int, int], Callable[[bytes], Form]] = {
     (ObjectClass.ADVERT, 1): _advert,
+    **{(ObjectClass.BOOKINGS, type): read for type, read in BOOKING_OBJECTS.items()},
     (ObjectClass.REVERSE_METRIC, 1): _reverse_metric,
     **{(ObjectClass.EXPLORATION, part): read for part, read in PARTS.items()},
     **{(ObjectClass.STRATEGY, part): read for part, read in STRATEGY_PARTS.items()},
 }
-_MESSAGES = REACHABILITY_MESSAGE, NOTICE_MESSAGE
+_MESSAGES = REACHABILITY_MESSAGE, NOTICE_MESSAGE, BOOKINGS_MESSAGE

@@ -17,14 +17,18 @@ KeepTrying = Annotated[
 ]
 _END = "An address, or a router's name."
 # The key of an LSP: its option's panel, metavar and help. With "..." it may be repeated.
+# Without a metavar it is a flag.
 _TERMS = {
     "prefix": ("Traffic", "PREFIX...", "What the first router's agent steers into the LSP."),
     "bandwidth": ("Links", "RATE", "What to book on each link, like 1G."),
+    "max_bandwidth": ("Links", "RATE", "Of the high class: what it may always be raised to."),
+    "pre_reserve": ("Links", "", "Have other domains hold bandwidth while its path is computed."),
     "priority": ("Links", "0-7", "The setup and holding priority. Default: 7."),
     "exclude_any": ("Links", "MASK", "Admin groups that bar a link."),
     "include_any": ("Links", "MASK", "Admin groups of which it needs one."),
     "include_all": ("Links", "MASK", "Admin groups that it needs all of."),
     "objective": ("Metrics", "METRIC", "What to minimise: te, igp, hops, delay, jitter or loss."),
+    "balance": ("Metrics", "least-load|most-residual", "First see to the path's worst link."),
     "max_te": ("Metrics", "N", "A bound on the TE metric."),
     "max_igp": ("Metrics", "N", "A bound on the IGP metric."),
     "max_hops": ("Metrics", "N", "A bound on the number of links."),
@@ -32,6 +36,7 @@ _TERMS = {
     "max_jitter": ("Metrics", "TIME", "A bound on the jitter, like 500us."),
     "max_loss": ("Metrics", "PERCENT", "A bound on the loss, like 0.1%."),
     "via": ("Route", "ADDRESS...", "A router or link to pass, in order."),
+    "route": ("Route", "ADDRESS...", "Strict hops. The low class leaves them when it must."),
     "domains": ("Route", "AS...", "Forces the domain sequence."),
     "exclude": ("Route", "PREFIX...", "Routers to keep off."),
     "exclude_link": ("Route", "ADDRESS...", "A link to keep off."),
@@ -39,9 +44,14 @@ _TERMS = {
     "exclude_domain": ("Route", "AS...", "A domain to keep off."),
     "disjoint": ("Route", "GROUP", "Keep apart from the other LSPs of this group."),
     "disjoint_by": ("Route", "link|node|srlg...", "What they may not share. Default: link."),
+    "protect": ("Route", "link|node|srlg", "Keep a standby path that shares none of these."),
+    "probe_interval": ("Route", "TIME", "Between two probes of a protected LSP. Default: 100ms."),
 }
 _FIXED_TERMS = {
-    "setup": ("Traffic", "labels|sr|rsvp-te", "Default: labels if the first router has an agent."),
+    "setup": ("Traffic", "labels|sr|rsvp-te|booked", "Default: labels if it begins at an agent."),
+    "traffic_class": ("Traffic", "low|high", "The high class pre-empts the low one. Default: low."),
+    "tunnel": ("Traffic", "", "Admit flows of its class into it."),
+    "wavelength": ("Traffic", "", "Book a lightpath."),
     "color": ("Traffic", "N", "The colour of an SR policy. Default: 1."),
     "binding_sid": ("Traffic", "LABEL", "The binding SID of a router's policy."),
 }
@@ -55,7 +65,9 @@ def _with_options(terms: dict[str, tuple[str, str, str]]) -> Callable[[Any], Any
         parameters = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
         for key, (panel, metavar, help) in terms.items():
             kind: Any = list[str] | None if metavar.endswith("...") else str | None
-            option = typer.Option(metavar=metavar, help=help, rich_help_panel=panel)
+            kind, flag = kind if metavar else bool | None, key.removeprefix("traffic_")
+            name = f"--{flag.replace('_', '-')}"
+            option = typer.Option(name, metavar=metavar or None, help=help, rich_help_panel=panel)
             annotation = Annotated[kind, option]
             only = inspect.Parameter.KEYWORD_ONLY
             parameters.append(inspect.Parameter(key, only, default=None, annotation=annotation))
@@ -83,7 +95,7 @@ def add(
     from pced.cli.lsp_output import print_lsp
 
     terms |= {"name": name, "from": source, "to": destination}
-    print_lsp(LspClient(api, config).add(terms, keep_trying), as_json)
+    print_lsp(LspClient(api, config).add(terms, keep_trying=keep_trying), as_json)
 
 
 @lsp.command()

@@ -13,7 +13,7 @@ from pced.cli.api_client import api_address, call
 from pced.files.document import normal_key
 from pced.files.errors import InputError
 
-_PLACES = "from", "to", "via", "exclude"
+_PLACES = "from", "to", "via", "exclude", "route"
 
 
 class LspClient:
@@ -27,9 +27,11 @@ class LspClient:
     def one(self, name: str) -> Any:
         return call(self._address, "GET", _route(name))
 
-    def add(self, options: Mapping[str, Any], keep_trying: bool) -> Any:
+    def add(
+        self, options: Mapping[str, Any], *, keep_trying: bool = False, route: str = "lsps"
+    ) -> Any:
         body = self._resolved(_terms(options, dict))
-        return call(self._address, "POST", "lsps" + "?keep_trying" * keep_trying, body)
+        return call(self._address, "POST", route + "?keep_trying" * keep_trying, body)
 
     def modify(
         self, name: str, options: Mapping[str, Any], unset: list[str], keep_trying: bool
@@ -89,7 +91,7 @@ def _terms(options: Mapping[str, Any], group_now: Callable[[], dict[str, Any]]) 
 
 
 def _key(option: str) -> str:
-    return "prefixes" if option == "prefix" else normal_key(option)
+    return {"prefix": "prefixes", "traffic_class": "class"}.get(option) or normal_key(option)
 
 
 def _words(texts: list[str]) -> list[str]:

@@ -37,7 +37,10 @@ def print_lsp(lsp: Form, as_json: bool) -> None:
     facts = {
         "problem": lsp["problem"],
         "bandwidth": lsp["bandwidth"] and format_bandwidth(lsp["bandwidth"]),
-        "steers": ", ".join(spec.get("prefixes", ["nothing"] * (lsp["setup"] == "labels"))),
+        "class": lsp["class"] == "high" and f"high, up to {format_bandwidth(lsp['max_bandwidth'])}",
+        "steers": f"{lsp['flows']} flow(s)"
+        if spec.get("tunnel")
+        else ", ".join(spec.get("prefixes", ["nothing"] * (lsp["setup"] == "labels"))),
         "label": lsp["label"],
         "next domain's label": lsp["next_label"],
         "color": spec.get("color") or (router and router["color"]),
@@ -45,11 +48,17 @@ def print_lsp(lsp: Form, as_json: bool) -> None:
         "router": router and f"{router['address']} reports it {router['operational']}",
         "group": group and group["group"] + " (not kept apart)" * (not group["apart"]),
         "moves": lsp["moves"],
+        "pre-emptions": lsp["preemptions"],
     }
     head = f"{lsp['name']}: {lsp['state']}, from {lsp['from']} to {lsp['to']}, by {lsp['setup']}"
     for line in head, *(f"{key}: {value}" for key, value in facts.items() if value):
         typer.echo(printable(line))
-    return print_path(lsp["path"]) if lsp["path"] else None
+    if lsp["path"]:
+        print_path(lsp["path"])
+    if standby := lsp["standby"]:
+        typer.echo("standby, in use:" if standby["in_use"] else "standby:")
+        print_path(standby["path"])
+    return None
 
 
 def print_deleted(lsp: Form, as_json: bool) -> None:

@@ -18,9 +18,12 @@ def print_path(path: dict[str, Any]) -> None:
         return str(hop["address"]) + " (loose)" * ("loose" in hop)
 
     print_table(
-        ("hop", "next", "router", "domain"),
+        ("hop", "next", "router", "domain", "channel"),
         (
-            (position or "from", shown(hop), hop["name"] or hop["router"], hop.get("domain"))
+            (
+                *(position or "from", shown(hop), hop["name"] or hop["router"]),
+                *(hop.get("domain"), hop.get("channel")),
+            )
             for position, hop in enumerate([path["source"], *path["hops"]])
         ),
     )

@@ -25,6 +25,16 @@ class Disjoint(StrEnum):
     SRLG = "srlg"
 
 
+class Balance(StrEnum):
+    LEAST_LOAD = "least-load"
+    MOST_RESIDUAL = "most-residual"
+
+
+class TrafficClass(StrEnum):
+    LOW = "low"
+    HIGH = "high"
+
+
 def _option(panel: str, metavar: str, help: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=help, rich_help_panel=panel)
 
@@ -73,6 +83,14 @@ def request(
             "--nonlinear", help="First minimise the largest ratio of a metric to its bound."
         ),
     ] = False,
+    balance: Annotated[
+        Balance | None,
+        typer.Option(
+            metavar="|".join(Balance),
+            case_sensitive=False,
+            help="First make the path's worst link as good as it can be.",
+        ),
+    ] = None,
     paths: Annotated[
         int, typer.Option(metavar="N", min=1, max=255, help="Up to N non-dominated paths.")
     ] = 1,
@@ -94,6 +112,13 @@ def request(
     msd: Annotated[str | None, _bound("N", "On the number of labels. Implies --sr.")] = None,
     bandwidth: Annotated[str, _links("RATE", "What each link must have free, like 10G.")] = "0",
     priority: Annotated[str, _links("0-7", "The setup and holding priority.")] = "0",
+    traffic_class: Annotated[
+        TrafficClass, _option("Links", "low|high", "With high, RATE is a maximum.", "--class")
+    ] = TrafficClass.LOW,
+    max_load: Annotated[str | None, _links("SHARE", "How full a link may be, like 80%.")] = None,
+    wavelength: Annotated[
+        bool, _option("Links", "", "Ask for a lightpath.", "--wavelength")
+    ] = False,
     exclude_any: Annotated[str, _links("MASK", "Admin groups that bar a link.")] = "0",
     include_any: Annotated[str, _links("MASK", "Admin groups of which it needs one.")] = "0",
     include_all: Annotated[str, _links("MASK", "Admin groups that it needs all of.")] = "0",

@@ -17,7 +17,16 @@ from pced.files import units
 from pced.interdomain.settings import Granularity, Strategy
 from pced.paths.metrics import Metric
 from pced.paths.path import PathKey
-from pced.paths.request import Affinity, Diversity, Exclusion, PathRequest, Scope, Srlg, Waypoint
+from pced.paths.request import (
+    Affinity,
+    Balance,
+    Diversity,
+    Exclusion,
+    PathRequest,
+    Scope,
+    Srlg,
+    Waypoint,
+)
 from pced.speaker.asker import Unanswered
 from pced.speaker.pcc import Options, Reply, connect
 from pced.speaker.refusal import Refusal
@@ -28,6 +37,7 @@ from pced.ted.snapshot import Ted
 
 T = TypeVar("T")
 
+_PLAIN = ", and without --balance or --wavelength"
 _PROTECTION = "certificate", "key", "ca", "pce_name", "md5_file"
 _whole = partial(units.parse_integer, lowest=0, highest=MAX_32_BITS)
 _BOUNDS: dict[str, tuple[Metric, Callable[[str], float]]] = {
@@ -67,7 +77,9 @@ class Query:
             raise Failure(f"no answer from {self.pce}: {error}") from None
         except Refusal as error:
             unsupported = self.diversity and error.code == pcep.ErrorCode.UNSUPPORTED_PARAMETER
-            hint = "pced finds disjoint pairs only inside one domain; " if unsupported else ""
+            hint = (
+                f"pced finds disjoint pairs only inside one domain{_PLAIN}; " if unsupported else ""
+            )
             raise Failure(f"{error}; {hint}its log says more") from None
 
     async def _ask(self) -> list[Reply]:
@@ -159,6 +171,14 @@ def _read_request(options: Mapping[str, Any], names: Mapping[str, str]) -> PathR
         raise typer.BadParameter(problem, param_hint=flag)
     segment_routing = options["sr"] or Metric.LABELS in bounds
     priority = one("priority", partial(units.parse_integer, lowest=0, highest=7))
+    is_high = options["traffic_class"] == "high"
+    for option, fits, problem in (
+        ("--class", not (is_high and priority), "the high class has priority 0"),
+        ("--wavelength", not (options["wavelength"] and segment_routing), "it does not go with SR"),
+        ("--balance", not (options["balance"] and options["nonlinear"]), "or else --nonlinear"),
+    ):
+        if not fits:
+            raise typer.BadParameter(problem, param_hint=option)
     return PathRequest(
         source=one("source", address),
         destination=one("destination", address),
@@ -181,6 +201,10 @@ def _read_request(options: Mapping[str, Any], names: Mapping[str, str]) -> PathR
         segment_routing=segment_routing,
         count=options["paths"],
         nonlinear=options["nonlinear"],
+        is_high=is_high,
+        balance=options["balance"] and Balance(options["balance"]),
+        max_load=options["max_load"] and 100 * one("max_load", units.parse_share),
+        wavelength=options["wavelength"],
     )
 
 

@@ -13,11 +13,28 @@ def ledger(links: list[dict[str, Any]]) -> None:
         return "unlimited" if value is None else format_bandwidth(max(value, 0))
 
     print_table(
-        ("from", "to", "far end", "lsps", "booked", "free", "capacity"),
+        (
+            "from",
+            "to",
+            "far end",
+            "lsps",
+            "booked",
+            "free",
+            "capacity",
+            "high",
+            "maxima",
+            "held",
+            "channels",
+        ),
         (
             (
                 *(link[key] for key in ("source", "target", "target_address", "lsps")),
                 *map(rate, (link["booked"], link["free_by_priority"][-1], link["capacity"])),
+                *(
+                    rate(link[key]) if link[key] else None
+                    for key in ("booked_high", "maxima", "held")
+                ),
+                ", ".join(map(str, link["channels"])),
             )
             for link in links
         ),
@@ -33,7 +50,7 @@ def labels(routers: list[dict[str, Any]]) -> None:
                 router["router"],
                 router["agent"] or "away",
                 each and (each["in"] or each["prefix"]),
-                each and (each["out"] or "pop"),
+                each and "/".join(map(str, filter(None, [each["out"] or "pop", each["inner"]]))),
                 each and each["next_hop"],
             )
             for router in routers

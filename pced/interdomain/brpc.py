@@ -62,7 +62,7 @@ async def tree(request: PathRequest, upstream: Domain, context: Context) -> list
     branches = await _extend(request, sequence, position, starts, context)
     if isinstance(branches, NoPath):
         return branches
-    return disclosure.as_tree(branches, request.destination, upstream, context)
+    return disclosure.as_tree(branches, request, upstream, context)
 
 
 async def best_along(

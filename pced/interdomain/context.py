@@ -66,3 +66,5 @@ class Context:
     parent: Parent | None = None
     tally: Tally = _NO_TALLY
     rng: random.Random = _RNG
+    # Pre-reserves a path that is offered, if the request asks for that. False: it has no room now.
+    hold: Callable[[PathRequest, Path], bool] = lambda request, path: True

@@ -5,7 +5,7 @@ from dataclasses import replace
 from ipaddress import IPv4Network
 
 from pced.interdomain.context import Context
-from pced.paths.path import AddressHop, Hop, Interface, Path, PathKey
+from pced.paths.path import AddressHop, Hop, Interface, NoPath, Path, PathKey, Reason
 from pced.paths.request import Exclusion, PathRequest, Scope, Srlg
 from pced.paths.resources import hop_owner, links_at, links_touching, nodes_at, risks
 from pced.ted.model import Domain, Link
@@ -38,9 +38,12 @@ def conceal(path: Path, destination: str, context: Context) -> Path:
 
 
 def as_tree(
-    branches: Sequence[Path], destination: str, upstream: Domain, context: Context
-) -> list[Path]:
+    branches: Sequence[Path], request: PathRequest, upstream: Domain, context: Context
+) -> list[Path] | NoPath:
     """Paths from entry routers, as the domain before this one may have them."""
+    destination = request.destination
+    if not (branches := [path for path in branches if context.hold(request, path)]):
+        return NoPath.because(Reason.OVERTAKEN, domain=context.domain)
     if context.confidential:
         branches = [conceal(path, destination, context) for path in branches]
     named = [replace(b, aliases=context.ted.aliases(b.start, upstream)) for b in branches]

@@ -99,4 +99,4 @@ class PathKeys:
 
 
 def _route(links: Sequence[Link]) -> Hashable:
-    return tuple(link.identity for link in links)
+    return tuple((link.identity, link.channel) for link in links)

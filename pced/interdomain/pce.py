@@ -59,6 +59,8 @@ async def compute_together(
     requests: Sequence[PathRequest], groups: Sequence[SyncGroup], context: Context
 ) -> Sequence[Outcome]:
     """Synchronised requests. Inside the domain they succeed or fail as one."""
+    if any(request.wavelength or request.balance for request in requests):
+        raise Unsupported("synchronised lightpaths, or a balance among synchronised paths")
     sequences = [choose_sequence(request, context) for request in requests]
     if any(not isinstance(sequence, NoPath) and len(sequence) > 1 for sequence in sequences):
         if any(group.diversity for group in groups):

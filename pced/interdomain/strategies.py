@@ -14,6 +14,7 @@ from pced.interdomain import (
     per_domain,
     source,
 )
+from pced.interdomain.balance import balanced
 from pced.interdomain.context import Context
 from pced.interdomain.domain_map import is_excluded
 from pced.interdomain.explore import source as explore
@@ -51,8 +52,12 @@ async def paths(
     """`shortest` is the shortest sequence on the peers' map, or why there is none."""
     # A forced sequence leaves no routes to choose from.
     strategy = Strategy.BRPC if request.domains else context.settings.strategy
+
+    async def attempt(plain: PathRequest) -> list[Path] | NoPath:
+        return await within_msd(plain, lambda asked: _paths(strategy, asked, shortest, context))
+
     with charged_to(strategy):
-        found = await within_msd(request, lambda asked: _paths(strategy, asked, shortest, context))
+        found = await balanced(request, context.ted, attempt)
     if not isinstance(found, NoPath) and (excluded := excluded_domains(request)):
         # PCEP cannot tell a PCE to keep off an area of another AS.
         allowed = [p for p in found if not any(is_excluded(d, excluded) for d in p.domains[1:])]
@@ -67,7 +72,7 @@ async def run_errand(errand: Errand, report: Report, context: Context) -> list[P
         found = stage.refusal() or await STAGES[errand.strategy](stage)
     if isinstance(found, NoPath):
         return found
-    return disclosure.as_tree(found, errand.request.destination, errand.behind[-1], context)
+    return disclosure.as_tree(found, errand.request, errand.behind[-1], context)
 
 
 async def _paths(

@@ -13,7 +13,10 @@ _MAX_MSD = 16
 _FIRST_LABEL = 16
 _LOCAL_BLOCK = range(15000, 16000)  # where FRR takes Adj-SIDs from
 _BANDWIDTHS = "bandwidth", "reservable", "unreserved"
-_VALUES = "igp_metric", "te_metric", "delay", "jitter", "loss", "admin_groups", "srlgs"
+_VALUES = (
+    *("igp_metric", "te_metric", "delay", "jitter", "loss", "admin_groups", "srlgs"),
+    *("low_limit", "high_limit", "channels"),
+)
 
 
 def flooded_node(node: Node) -> Node:

@@ -36,7 +36,8 @@ mount -n -t sysfs sysfs /sys
 mount -n -t tmpfs run /run
 mkdir -p /run/frr /run/modules/lib /dev/pts /dev/shm
 ln -s {modules} /run/modules/lib/modules
-modprobe -d /run/modules -a overlay veth bridge ipv6 mpls_router mpls_iptunnel mpls_gso
+modprobe -d /run/modules -a overlay veth bridge ipv6 mpls_router mpls_iptunnel mpls_gso \\
+    sch_ingress cls_flower act_police
 for folder in {programs}; do
     layer=/run/layers/$((count += 1))
     mkdir -p $layer/upper $layer/work

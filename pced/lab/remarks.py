@@ -8,6 +8,7 @@ from pced.lab.plan import Plan
 _LINK_KEYS = (
     *("igp_metric", "te_metric", "delay", "jitter", "loss"),
     *("bandwidth", "reservable", "unreserved", "admin_groups", "srlgs"),
+    *("low_limit", "high_limit", "channels"),
 )
 
 

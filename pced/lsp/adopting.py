@@ -19,9 +19,12 @@ async def adopt(plant: Plant, lsp: Lsp) -> None:
     report, active = lsp.report, lsp.active
     if report is None or lsp.request is None:
         return
-    if active and active.adopted is None and lsp.is_controlled:
+    if active and active.firm == lsp.is_controlled and not active.preempted:
+        active.firm = not lsp.is_controlled
+        plant.ledger.book(active, segments.booking_of(active), force=True)
+    if active and (active.adopted is None or active.preempted) and lsp.is_controlled:
         return
-    if active and active.adopted is None and active.ero == report.ero:
+    if active and active.adopted is None and active.ero == report.ero and not active.preempted:
         _book_as_reported(plant, lsp, active)
         await release_retiring(plant, lsp)
         return
@@ -47,7 +50,7 @@ def _book_as_reported(plant: Plant, lsp: Lsp, segment: Segment) -> None:
         holding_priority=told.holding_priority,
     )
     if request != segment.request:
-        segment.request = request
+        segment.request, segment.load = request, lsp.load
         plant.ledger.book(segment, segments.booking_of(segment), force=True)
         save(plant, lsp)
 
@@ -84,4 +87,6 @@ def _segment(plant: Plant, lsp: Lsp) -> Segment | None:
         path=path,
         generation=lsp.generation if is_known else UNCHECKED,
         adopted=hops,
+        load=lsp.load,
+        firm=not lsp.is_controlled,
     )

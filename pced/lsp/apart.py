@@ -32,10 +32,14 @@ def fellows(plant: Plant, lsp: Lsp) -> list[Lsp]:
 def is_apart(plant: Plant, lsp: Lsp) -> bool:
     if lsp.disjoint is None or lsp.active is None:
         return True
-    ted, path = plant.ted, lsp.active.path
-    ends = {path.start, end_of(path)}
+    return keeps_off(
+        plant.ted, lsp.active.path, _paths(fellows(plant, lsp)), lsp.disjoint.diversity
+    )
+
+
+def keeps_off(ted: Ted, path: Path, others: Sequence[Path], diversity: Diversity) -> bool:
     own = {ted.find(link.identity) for link in path.links}
-    exclusions = _off(ted, fellows(plant, lsp), lsp.disjoint.diversity, ends)
+    exclusions = off(ted, others, diversity, {path.start, end_of(path)})
     return all(own.isdisjoint(excluded_links(ted, exclusion)) for exclusion in exclusions)
 
 
@@ -52,7 +56,8 @@ async def place_apart(plant: Plant, lsp: Lsp, request_of: Callable[[Lsp], PathRe
     def keeping_off(member: Lsp, lsps: Sequence[Lsp]) -> PathRequest:
         request, ted = request_of(member), plant.ted
         ends = {*ted.locate(request.source)[1], *ted.locate(request.destination)[1]}
-        return replace(request, exclusions=(*request.exclusions, *_off(ted, lsps, diversity, ends)))
+        theirs = off(ted, _paths(lsps), diversity, ends)
+        return replace(request, exclusions=(*request.exclusions, *theirs))
 
     own_view, beside_all = plant.view(request_of(lsp).purpose), keeping_off(lsp, others)
     beside = await run(lambda budget: find_path(own_view, beside_all, budget))
@@ -84,13 +89,19 @@ def _is_movable(lsp: Lsp) -> bool:
     assert lsp.disjoint is not None
     is_local = lsp.active is not None and lsp.active.onward is None
     is_free = lsp.origin is not Origin.REQUEST and not lsp.disjoint.shortest_first
-    return is_local and is_free and lsp.is_controlled and lsp.request is not None
+    return (
+        is_local and is_free and lsp.is_controlled and bool(lsp.request and not lsp.request.is_high)
+    )
 
 
-def _off(
-    ted: Ted, lsps: Sequence[Lsp], diversity: Diversity, ends: set[str]
+def _paths(lsps: Sequence[Lsp]) -> list[Path]:
+    return [lsp.active.path for lsp in lsps if lsp.active]
+
+
+def off(
+    ted: Ted, paths: Sequence[Path], diversity: Diversity, ends: set[str]
 ) -> Iterator[Exclusion]:
-    for path in (lsp.active.path for lsp in lsps if lsp.active):
+    for path in paths:
         indices = [i for link in path.links if (i := ted.find(link.identity)) is not None]
         lans = {ted.links[index].lan for index in indices} - {None}
         yield from map(Exclusion, path.links)

@@ -4,11 +4,28 @@ from typing import Annotated, Literal
 
 from pydantic import Field, PlainValidator
 
-from pced.files.schema import Duration, Section
+from pced.files.schema import Duration, Flag, Period, Section, integer
+from pced.files.units import parse_share
 from pced.lsp.instructions import DEFAULT_LABELS
 from pced.ted.notation import parse_label_range
 
 Profile = Literal["auto", "frr", "cisco", "junos", "standard"]
+
+
+_Share = Annotated[float, PlainValidator(parse_share)]
+
+
+class LimitsConfig(Section):
+    low: _Share = Field(default=1.0, description="The share of a link that the low class may take.")
+    high: _Share = Field(default=1.0, description="The share that the high class's maxima may.")
+
+
+class PreReservationConfig(Section):
+    always: Flag = Field(default=False, description="For every LSP that begins in this domain.")
+    timeout: Period = Field(default=10.0, description="How long a hold waits to be confirmed.")
+    threshold: Annotated[int, integer(0, 1000)] = Field(
+        default=3, description="How many holds in a row higher priorities may undo on one link."
+    )
 
 
 class LspConfig(Section):
@@ -28,4 +45,8 @@ class LspConfig(Section):
     )
     state_timeout: Duration = Field(
         default=300.0, description="How long a router's own LSPs outlive its session."
+    )
+    limits: LimitsConfig = Field(default_factory=LimitsConfig, description="For each class.")
+    pre_reservation: PreReservationConfig = Field(
+        default_factory=PreReservationConfig, description="Holds during a computation."
     )

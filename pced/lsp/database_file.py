@@ -14,6 +14,10 @@ MIGRATIONS = (
     CREATE TABLE segments (key TEXT PRIMARY KEY, record TEXT NOT NULL) STRICT;
     CREATE TABLE path_keys (key TEXT PRIMARY KEY, record TEXT NOT NULL) STRICT;
     """,
+    """
+    CREATE TABLE flows (key TEXT PRIMARY KEY, record TEXT NOT NULL) STRICT;
+    CREATE TABLE announcing (key TEXT PRIMARY KEY, record TEXT NOT NULL) STRICT;
+    """,
 )
 _MAGIC = b"SQLite format 3\0"
 _VERSION_AT, _APPLICATION_AT = slice(60, 64), slice(68, 72)

@@ -21,6 +21,7 @@ class Forwarding:
     def __init__(self) -> None:
         self.wanted: defaultdict[str, dict[Match, Instruction]] = defaultdict(dict)  # by router
         self.agents: dict[str, Agent] = {}
+        self.silent: defaultdict[str, set[int]] = defaultdict(set)  # paths that lose their probes
         self._lacking: defaultdict[str, set[Instruction]] = defaultdict(set)
 
     def restore(self, instructions: Iterable[Placed]) -> None:

@@ -2,10 +2,13 @@
 
 import math
 from dataclasses import replace
+from ipaddress import IPv4Network
 from typing import Protocol
 
 from pced.lsp.errors import SetupError, Unconfirmed
-from pced.lsp.model import Lsp, Origin, Placed
+from pced.lsp.flow_spec import Flow
+from pced.lsp.instructions import Instruction, Probe, Protection, Way
+from pced.lsp.model import Lsp, Origin, Placed, Segment
 from pced.lsp.plant import Plant
 from pced.lsp.ports import Policy, Router
 from pced.lsp.spec import LspSpec, Setup
@@ -27,6 +30,8 @@ def head_of(plant: Plant, lsp: Lsp) -> Head:
         if lsp.router not in plant.routers:
             raise SetupError(f"the session with {lsp.router} is down")
         return _RouterHead(plant.routers[lsp.router])
+    if lsp.setup is Setup.BOOKED:
+        return _Nobody()
     source = lsp.active.path.start if lsp.active else plant.ted.owner(lsp.spec.source)
     source = source or next(iter(plant.ted.locate(lsp.spec.source)[1]), lsp.spec.source)
     if source in plant.forwarding.agents and lsp.setup in (Setup.AUTO, Setup.LABELS):
@@ -69,8 +74,34 @@ def steering_of(lsp: Lsp) -> tuple[Placed, ...]:
     """The prefixes go where the segment's first label goes."""
     if lsp.spec is None or lsp.active is None or lsp.setup is not Setup.LABELS or lsp.deleted:
         return ()
-    router, entry = lsp.active.instructions[-1]
-    return tuple((router, replace(entry, match=prefix)) for prefix in lsp.spec.prefixes)
+    steered = (_steer(lsp, lsp.active, prefix, None) for prefix in lsp.spec.prefixes)
+    of_flows = (
+        _steer(lsp, lsp.active, prefix, flow)
+        for flow in lsp.flows.values()
+        for prefix in flow.spec.prefixes
+    )
+    return tuple(filter(None, (*steered, *of_flows)))
+
+
+def _steer(lsp: Lsp, active: Segment, prefix: IPv4Network, flow: Flow | None) -> Placed | None:
+    assert lsp.spec is not None
+    if (way := _way_into(active, flow)) is None:
+        return None
+    protection, standby = None, lsp.standby
+    if standby and (other := _way_into(standby, flow)):
+        probes = [Probe(s.label, s.echo) for s in (active, standby) if s.label and s.echo]
+        interval = round(1000 * lsp.spec.probe_interval)
+        protection = Protection(interval, probes[0], other, probes[1]) if probes[1:] else None
+    rate = None if flow is None else round(flow.spec.rate / 8)
+    return active.instructions[-1][0], Instruction(prefix, *way, rate, protection)
+
+
+def _way_into(segment: Segment, flow: Flow | None) -> Way | None:
+    way = segment.instructions[-1][1].way
+    if flow is None:
+        return way
+    labels = segment.flow_labels
+    return way._replace(inner=labels[flow.slot]) if flow.slot < len(labels) else None
 
 
 class AgentHead:
@@ -78,11 +109,16 @@ class AgentHead:
         self._forwarding = plant.forwarding
 
     async def switch(self, lsp: Lsp) -> None:
-        wanted = steering_of(lsp)
-        before, lsp.steering = lsp.steering, (*lsp.steering, *wanted)
-        for router, instruction in wanted:
+        standing = {placed: placed for placed in lsp.steering} if lsp.is_steered else {}
+        wanted = tuple(standing.get(placed, placed) for placed in steering_of(lsp))
+        new = [placed for placed in wanted if placed not in standing]
+        kept = standing.keys() & wanted
+        before = [placed for placed in lsp.steering if placed not in kept]
+        lsp.steering, lsp.is_steered = (*lsp.steering, *new), False
+        for router, instruction in new:
             await self._forwarding.install(router, instruction)
         await self._forwarding.remove(before)
+        lsp.is_steered = True
         lsp.steering = wanted
 
     async def remove(self, lsp: Lsp) -> None:
@@ -98,7 +134,9 @@ class _RouterHead:
         reported_color = lsp.report.color if lsp.report else None
         policy = Policy(
             name=lsp.report.name if lsp.report else lsp.name,
-            request=replace(lsp.request, segment_routing=lsp.setup is Setup.SR),
+            request=replace(
+                lsp.request, segment_routing=lsp.setup is Setup.SR, bandwidth=lsp.bandwidth
+            ),
             ero=lsp.active.ero if lsp.active else (),
             color=lsp.spec.policy_color if lsp.spec else reported_color,
             binding_sid=lsp.spec.binding_sid if lsp.spec else None,

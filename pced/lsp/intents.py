@@ -1,13 +1,14 @@
 """The operator's LSPs. A change is in the store before it is acknowledged."""
 
 import asyncio
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import reduce
 from operator import or_
 from typing import NamedTuple
 
+from pced.files.units import format_bandwidth
 from pced.lsp import moving
 from pced.lsp.errors import Rejected, SetupError, UnknownLsp
 from pced.lsp.keeper import Keeper
@@ -18,7 +19,7 @@ from pced.lsp.spec import LspSpec, Setup
 from pced.paths.request import Diversity
 
 # A router knows its policy by these, so a change makes another LSP.
-_IDENTITY = "source", "destination", "color", "binding_sid"
+_IDENTITY = "source", "destination", "color", "binding_sid", "traffic_class", "tunnel", "wavelength"
 
 
 class Change(NamedTuple):
@@ -28,6 +29,7 @@ class Change(NamedTuple):
 
 def take_spec(lsp: Lsp, spec: LspSpec) -> None:
     lsp.spec, lsp.request, lsp.disjoint = spec, spec.request(), None
+    lsp.protection = Diversity.LINK | Diversity[spec.protect.upper()] if spec.protect else None
     if (disjoint := spec.disjoint) is not None:
         diversity = reduce(or_, (Diversity[kind.upper()] for kind in disjoint.by), Diversity.LINK)
         lsp.disjoint = Disjointness(disjoint.group, diversity, disjoint.strict)
@@ -96,12 +98,21 @@ class Intents:
             if (spec := self._resolved(change(old))).name != old.name:
                 raise Rejected("its name is fixed; delete it first")
             if not _is_the_same_lsp(lsp, spec):
-                raise Rejected("its ends, setup, color and binding_sid are fixed; delete it first")
+                raise Rejected(
+                    "its ends, setup, class, tunnel, wavelength, color and binding_sid are fixed; "
+                    "delete it first"
+                )
             self._check_beside_others(spec)
+            _check_flows_fit(lsp, spec)
+            # Up to its maximum, a high-priority LSP gets what it asks for whatever else is wrong.
+            is_owed = spec.max_bandwidth and dict(spec) == dict(old, bandwidth=spec.bandwidth)
             was_down = lsp.active is None
             self._restate(lsp, spec)
+            if is_owed:
+                with suppress(SetupError):
+                    await moving.adjust(self._plant, lsp)
             failure = await self._keeper.look(lsp)
-            if failure and not (persist or was_down):
+            if failure and not (persist or was_down or is_owed):
                 self._restate(lsp, old)
                 if lsp.active and lsp.active.generation == generation:
                     lsp.generation = generation
@@ -110,11 +121,14 @@ class Intents:
                 await self._plant.store.flush()
                 raise failure
             await self._plant.store.flush()
+        if spec.bandwidth < old.bandwidth:
+            self._keeper.prompt_the_waiting()
         return lsp
 
     async def delete(self, name: str) -> Lsp:
         lsp = self.own(name)
         async with self._keeper.turn(lsp):
+            _check_flows_fit(lsp, None)
             await self._delete(lsp)
         self._keeper.prompt_the_waiting()
         return lsp
@@ -131,7 +145,10 @@ class Intents:
             )
             staying = self._specs(but={change.name for change in changes})
             _check_together([*staying, *wanted.values()])
+            self._check_beside_flows(wanted.values())
             for name, action in changes:
+                if name in lsps:
+                    _check_flows_fit(lsps[name], wanted.get(name) if action != "replaced" else None)
                 if action == "added" and name in lsps:
                     raise Rejected(f"the LSP {name} is deleted once its router is back")
             if not dry_run:
@@ -154,7 +171,9 @@ class Intents:
                 self._restate(lsp, spec)
                 await keeper.look(lsp)
 
-        await asyncio.gather(*map(declare, wanted.values()))
+        # The high class first, since the low one would only be pre-empted.
+        for is_high in True, False:
+            await asyncio.gather(*(declare(s) for s in wanted.values() if s.is_high is is_high))
         await plant.store.flush()
 
     async def _delete(self, lsp: Lsp) -> None:
@@ -169,8 +188,9 @@ class Intents:
     def _restate(self, lsp: Lsp, spec: LspSpec) -> None:
         before = replace(lsp)
         take_spec(lsp, spec)
-        lsp.generation += (lsp.request, lsp.disjoint) != (before.request, before.disjoint)
+        lsp.generation += _what_places(lsp) != _what_places(before)
         lsp.confirmed &= before.spec is not None and before.spec.prefixes == spec.prefixes
+        lsp.confirmed &= lsp.setup is not Setup.RSVP_TE or lsp.load == before.load
         moving.save(self._plant, lsp)
 
     def _action(self, spec: LspSpec) -> str:
@@ -199,6 +219,25 @@ class Intents:
 
     def _check_beside_others(self, spec: LspSpec) -> None:
         _check_together([*self._specs(but={spec.name}), spec])
+        self._check_beside_flows([spec])
+
+    def _check_beside_flows(self, specs: Iterable[LspSpec]) -> None:
+        steered = {(spec.source, prefix): spec for spec in specs for prefix in spec.prefixes}
+        for lsp in self._plant.lsps.values() if steered else ():
+            for name, prefix in lsp.steered() if lsp.flows and lsp.spec else ():
+                if spec := steered.get((lsp.spec.source if lsp.spec else "", prefix)):
+                    raise Rejected(f"{spec.name}: on {spec.source}, {name} steers {prefix} already")
+
+
+def _what_places(lsp: Lsp) -> object:
+    return lsp.request, lsp.disjoint, lsp.protection, lsp.spec and lsp.spec.route
+
+
+def _check_flows_fit(lsp: Lsp, spec: LspSpec | None) -> None:
+    """Without a spec, the tunnel is to go."""
+    if lsp.flows and (spec is None or lsp.admitted > (spec.max_bandwidth or spec.bandwidth)):
+        flows = f"{len(lsp.flows)} flow(s) of {format_bandwidth(lsp.admitted)} in all"
+        raise Rejected(f"the tunnel {lsp.name} carries {flows}; delete some first")
 
 
 def _is_the_same_lsp(lsp: Lsp, spec: LspSpec) -> bool:

@@ -4,10 +4,11 @@ import asyncio
 import logging
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from pced import logs
-from pced.lsp import moving, segments
+from pced.lsp import moving, protecting, segments
 from pced.lsp.adopting import adopt
 from pced.lsp.apart import fellows, is_apart
 from pced.lsp.errors import SetupError, Unplaceable
@@ -61,7 +62,8 @@ class Keeper:
         schedule = self._schedule(lsp)
         if lsp.state != "up" or schedule.turn.locked() or self._is_outdated(lsp):
             self.prompt(lsp)
-        if self._plant.settings.reoptimise and lsp.is_controlled:
+        is_fixed = lsp.protection or (lsp.request and lsp.request.is_high)
+        if self._plant.settings.reoptimise and lsp.is_controlled and not is_fixed:
             schedule.wants_better = True
             self._wake_at(lsp, schedule.computed_at + self._plant.settings.hold_down)
 
@@ -83,11 +85,13 @@ class Keeper:
             schedule.retry = FIRST_RETRY
         except Exception as error:  # whatever it is, the LSP must be looked at again
             failure = error if isinstance(error, SetupError) else SetupError("an internal error")
-            if str(failure) != lsp.problem and self._plant.settled.is_set():
-                log.warning("LSP %s: %s", lsp.name, failure, exc_info=failure is not error)
+            if _problem(lsp, failure) != lsp.problem and self._plant.settled.is_set():
+                log.warning(
+                    "LSP %s: %s", lsp.name, _problem(lsp, failure), exc_info=failure is not error
+                )
             self._wake_at(lsp, self._loop.time() + schedule.retry)
             schedule.retry = min(2 * schedule.retry, LAST_RETRY)
-        lsp.problem = str(failure) if failure else None
+        lsp.problem = _problem(lsp, failure)
         if self._plant.lsps.get(lsp.name) is not lsp:
             self._schedules.pop(lsp, None)
             self._wake_at(lsp, None, schedule)
@@ -115,6 +119,9 @@ class Keeper:
         is_outdated, head = self._is_outdated(lsp), head_of(plant, lsp)
         if lsp.active and not lsp.confirmed and not is_outdated:
             await moving.confirm(plant, lsp, head)
+        if lsp.origin is Origin.API:
+            with suppress(*[SetupError] * is_outdated):
+                await moving.adjust(plant, lsp)
         due = schedule.computed_at + plant.settings.hold_down
         if is_outdated or (schedule.wants_better and self._loop.time() >= due):
             await self._move(lsp, head, schedule, only_if_better=not is_outdated)
@@ -124,7 +131,10 @@ class Keeper:
     async def _move(self, lsp: Lsp, head: Head, schedule: _Schedule, only_if_better: bool) -> None:
         plant, schedule.wants_better = self._plant, False
         try:
-            await moving.move(plant, lsp, head, only_if_better=only_if_better)
+            if lsp.protection is None:
+                await moving.move(plant, lsp, head, only_if_better=only_if_better)
+            elif not only_if_better:
+                await protecting.protect(plant, lsp, head)
         except SetupError as error:
             if lsp.active and lsp.active.whole_health is Health.BROKEN:
                 await moving.take_down(plant, lsp, head)
@@ -163,6 +173,8 @@ class Keeper:
     def _is_outdated(self, lsp: Lsp) -> bool:
         if (active := lsp.active) is None:
             return True
+        if lsp.protection is not None:
+            return len(protecting.sound_paths(self._plant, lsp)) < 2
         if active.steps:
             segments.check(self._plant, active)
         if active.whole_health or active.generation != lsp.generation or lsp.assigned:
@@ -196,3 +208,7 @@ class Keeper:
         schedule.timer = (
             None if when is None else self._loop.call_at(max(when, self._loop.time()), wake)
         )
+
+
+def _problem(lsp: Lsp, failure: SetupError | None) -> str | None:
+    return None if failure is None else f"{'pre-empted; ' * lsp.is_preempted}{failure}"

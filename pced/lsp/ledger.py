@@ -1,24 +1,19 @@
-"""The bandwidth that LSPs hold on each direction of each link."""
+"""The bandwidth and channels that LSPs hold on each direction of each link."""
 
+import math
 from collections import defaultdict
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
+from pced.lsp import victims
+from pced.lsp.account import Account, Claim
+from pced.lsp.account import Booking as Booking
 from pced.lsp.errors import Outdated
 from pced.paths.metrics import ROUNDING
-from pced.ted.model import PRIORITIES, Link
+from pced.ted.model import Link
+from pced.ted.room import Limits, Room
 from pced.ted.snapshot import Ted
-
-
-class Booking(NamedTuple):
-    owner: str  # an LSP's bookings share a link, as its packets take only one of them
-    links: Collection[Link]
-    bandwidth: float
-    setup_priority: int
-    holding_priority: int
-    signalled: bool = False  # by RSVP-TE, so the IGP will take it off the unreserved bandwidth
-    reflected: bool = False  # and has done so
 
 
 class Usage(NamedTuple):
@@ -26,133 +21,238 @@ class Usage(NamedTuple):
     booked: tuple[float, ...]  # by holding priority
     free: tuple[float, ...]  # by setup priority
     lsps: int
-
-
-@dataclass(slots=True)
-class _Claim:
-    booking: Booking
-    reflected: bool
-    unreserved: tuple[float, ...] | None  # what the IGP said when it was made
+    high: float  # the part of `booked` that is of the high class
+    committed: float  # its maxima
+    held: float
+    channels: list[int]
 
 
 class Ledger:
-    """Only RSVP-TE pre-empts, so any other booking counts against every priority."""
+    """The high class pre-empts the low one. Within that, only RSVP-TE routers pre-empt."""
 
     def __init__(self, ted: Ted) -> None:
-        self._bookings: dict[Hashable, Booking] = {}  # by ticket
-        self._claims: defaultdict[Hashable, dict[Hashable, _Claim]] = defaultdict(dict)  # by link
-        self._tickets: defaultdict[str, set[Hashable]] = defaultdict(set)  # by owner
         self.on_change: Callable[[], None] = lambda: None
+        self.on_announced: Callable[[Link], None] = lambda _: None
+        self.on_preempted: Callable[[Sequence[Hashable]], None] = lambda _: None  # tickets
+        self.preempted = self.undone = 0
+        self.announcing: set[str] = set()  # routers whose IGP only repeats this ledger
+        self._limits, self._threshold = Limits(), 0
+        self._bookings: dict[Hashable, Booking] = {}  # by ticket
+        self._accounts: dict[Hashable, Account] = {}  # by link
+        self._tickets: defaultdict[str, set[Hashable]] = defaultdict(set)  # by owner
+        self._rooms: dict[int, Room] = {}
+        self._stale: set[Hashable] = set()  # the links whose rooms are out of date
+        self._view: Ted | None = None
         self.take_ted(ted)
+
+    def configure(self, limits: Limits, threshold: int) -> None:
+        """`threshold` holds in a row may be undone on one link."""
+        self._limits, self._threshold = limits, threshold
+        self._recount()
 
     def take_ted(self, ted: Ted) -> None:
         self.ted = ted
-        self._free: dict[int, tuple[float, ...]] = {}
-        self._view: Ted | None = None
-        for identity, claims in self._claims.items():
-            if (index := ted.find(identity)) is not None:
-                now = ted.links[index].unreserved
-                for claim in claims.values():
-                    claim.reflected |= claim.booking.signalled and claim.unreserved != now
-        self._recount(list(self._claims))
+        for identity, account in self._accounts.items():
+            if account.was_signalled and (index := ted.find(identity)) is not None:
+                for owner, ticket, claim in list(account.every_claim()):
+                    has_changed = claim.link.unreserved != ted.links[index].unreserved
+                    if claim.booking.signalled and has_changed and not claim.reflected:
+                        account.put(owner, ticket, claim._replace(reflected=True))
+        self._recount()
+
+    def set_announcing(self, router: str, announces: bool) -> None:
+        if announces != (router in self.announcing):
+            self.announcing ^= {router}
+            self._recount()
 
     def view(self, without: Iterable[str] = (), barred: frozenset[int] = frozenset()) -> Ted:
         """The TED with what is left on each link, if these LSPs give back what they hold."""
+        self._catch_up()
         owners = {owner for owner in without if owner in self._tickets}
         if not owners and not barred:
             if self._view is None:
-                self._view = self.ted.narrowed(dict(self._free)) if self._free else self.ted
+                self._view = self.ted.narrowed(dict(self._rooms), limits=self._limits)
             return self._view
-        free = dict(self._free)
+        rooms = dict(self._rooms)
         tickets = (ticket for owner in owners for ticket in self._tickets[owner])
         for identity in {x.identity for ticket in tickets for x in self._bookings[ticket].links}:
             if (index := self.ted.find(identity)) is not None:
-                free[index] = self._left(index, owners)
-        return self.ted.narrowed(free, barred)
+                rooms[index] = self._room(index, owners)
+        return self.ted.narrowed(rooms, barred, self._limits)
 
-    def book(self, ticket: Hashable, booking: Booking, *, force: bool = False) -> None:
-        """All of it or nothing. It replaces the ticket's last. `force` is for what is a fact."""
+    def book(
+        self, ticket: Hashable, booking: Booking, *, force: bool = False, doomed: Iterable[str] = ()
+    ) -> list[str]:
+        """All of it or nothing. It replaces the ticket's last. `force` is for what is a fact.
+
+        Returns the LSPs that it has pre-empted. The `doomed` go first: they have lost elsewhere.
+        """
         if not force and not self.has_room(booking):
             raise Outdated("another LSP has taken the bandwidth")
-        before = {identity: self._claims[identity][ticket] for identity in self._links_of(ticket)}
+        before = {claim.link.identity: claim for claim in self._claims_of(ticket)}
         self.release(ticket)
-        if not booking.bandwidth:
-            return
+        if not (booking.bandwidth or booking.maximum or any(map(_is_lit, booking.links))):
+            return []
         self._bookings[ticket] = booking
         self._tickets[booking.owner].add(ticket)
         for link in booking.links:
-            old = before.get(link.identity)
-            reflected = booking.reflected or bool(old and old.reflected)
-            self._claims[link.identity][ticket] = _Claim(booking, reflected, link.unreserved)
-        self._recount(self._links_of(ticket))
+            old = before.get(identity := link.identity)
+            claim = Claim(booking, link, booking.reflected or bool(old and old.reflected))
+            if (account := self._accounts.get(identity)) is None:
+                account = self._accounts[identity] = Account()
+            account.put(booking.owner, ticket, claim)
+        self._note(booking.links)
+        if booking.maximum is not None:
+            return self._make_way({link.identity for link in booking.links}, set(doomed))
+        if not force:
+            self._undo_holds_for(booking)
+        return []
 
     def release(self, ticket: Hashable) -> None:
-        if (booking := self._bookings.get(ticket)) is None:
+        if (booking := self._bookings.pop(ticket, None)) is None:
             return
-        identities = self._links_of(ticket)
-        del self._bookings[ticket]
         self._tickets[booking.owner].discard(ticket)
         if not self._tickets[booking.owner]:
             del self._tickets[booking.owner]
-        for identity in identities:
-            del self._claims[identity][ticket]
-        self._recount(identities)
+        for identity in {link.identity for link in booking.links}:
+            account = self._accounts[identity]
+            account.put(booking.owner, ticket, None)
+            if not account.claims:
+                del self._accounts[identity]
+        self._note(booking.links)
+
+    def settle(self) -> None:
+        """Pre-empts where the high class lacks what it uses: a link may have shrunk."""
+        # Where routers signal, they pre-empt too, and their IGP lags behind.
+        self._make_way([id for id, a in self._accounts.items() if a.high and not a.was_signalled])
 
     def has_room(self, booking: Booking) -> bool:
-        needed = booking.bandwidth * (1 - ROUNDING)
-        indices = (self.ted.find(link.identity) for link in booking.links) if needed else ()
-        return all(
-            index is not None
-            and self._left(index, {booking.owner})[booking.setup_priority] >= needed
-            for index in indices
-        )
+        is_high = booking.maximum is not None
+        needed = (booking.maximum or booking.bandwidth) * (1 - ROUNDING)
+        for link in booking.links:
+            if not needed and link.channel is None:
+                continue
+            if (index := self.ted.find(link.identity)) is None:
+                return False
+            room = self._room(index, (booking.owner,))
+            left = room.for_rank(booking.setup_priority, booking.holding_priority, is_high)
+            if needed and left < needed:
+                return False
+            if (channel := link.channel) is not None and (
+                room.lit >> channel & 1 or channel >= (self.ted.links[index].channels or 0)
+            ):
+                return False
+        return True
+
+    def booked_on(self, link: Link) -> Sequence[float]:
+        """By holding priority."""
+        return self._accounts.get(link.identity, _IDLE).booked
 
     def usage(self) -> Iterator[Usage]:
-        for index, free in sorted(self._free.items()):
-            link, booked = self.ted.links[index], [0.0] * PRIORITIES
-            largest = self._by_owner(link)
-            for claims in largest.values():
-                booking = max((claim.booking for claim in claims), key=lambda b: b.bandwidth)
-                booked[booking.holding_priority] += booking.bandwidth
-            yield Usage(link, tuple(booked), free, len(largest))
+        self._catch_up()
+        for index, room in sorted(self._rooms.items()):
+            link = self.ted.links[index]
+            if (account := self._accounts.get(link.identity)) is not None:
+                yield Usage(
+                    link,
+                    tuple(account.booked),
+                    tuple(min(left, room.low) for left in room.by_priority),
+                    len(account.shares),
+                    account.high,
+                    account.committed,
+                    account.used - sum(account.booked),
+                    [bit for bit in range(room.lit.bit_length()) if room.lit >> bit & 1],
+                )
 
-    def _links_of(self, ticket: Hashable) -> set[Hashable]:
+    def _make_way(self, identities: Iterable[Hashable], doomed: Collection[str] = ()) -> list[str]:
+        short = [identity for identity in identities if self._lack(identity) > 0]
+        for identity in short:
+            for owner, _ in self._accounts[identity].holds():
+                if self._lack(identity) > 0:
+                    self._undo(owner, identity)
+        short = [identity for identity in short if self._lack(identity) > 0]
+        offers: defaultdict[str, list[float]] = defaultdict(lambda: [0] * len(short))
+        for place, identity in enumerate(short):
+            for owner, share in self._accounts[identity].shares.items():
+                if share.borrows and share.used:
+                    offers[owner][place] = share.used
+        chosen = [owner for owner in offers if owner in doomed]
+        freed = [offers.pop(owner) for owner in chosen]
+        needs = [self._lack(id) - sum(its[at] for its in freed) for at, id in enumerate(short)]
+        chosen += victims.fewest(needs, offers)
+        claims = (self._accounts[id].claims.get(owner, ()) for id in short for owner in chosen)
+        if tickets := list(dict.fromkeys(ticket for own in claims for ticket in own)):
+            for ticket in tickets:
+                self.release(ticket)
+            self.preempted += len(chosen)
+            self.on_preempted(tickets)
+        return chosen
+
+    def _lack(self, identity: Hashable) -> int:
+        account, index = self._accounts.get(identity), self.ted.find(identity)
+        if account is None or index is None or not account.high:
+            return 0
+        left = self._room(index).by_priority[-1] + ROUNDING * account.used
+        return math.ceil(-left) if left < 0 else 0
+
+    def _undo_holds_for(self, booking: Booking) -> None:
+        for link in booking.links:
+            account, index = self._accounts[link.identity], self.ted.find(link.identity)
+            lower = account.undoable(booking.holding_priority, self._threshold, [booking.owner])
+            for owner, share in lower if index is not None else ():
+                room = self._room(index or 0)
+                if min(room.by_priority[booking.setup_priority], room.low) >= 0:
+                    break
+                account.note_undone(share)
+                self._undo(owner, link.identity)
+
+    def _undo(self, owner: str, identity: Hashable) -> None:
+        self.undone += 1
+        for ticket, claim in list(self._accounts[identity].claims[owner].items()):
+            if claim.booking.is_hold:
+                self.release(ticket)
+
+    def _claims_of(self, ticket: Hashable) -> Iterator[Claim]:
         booking = self._bookings.get(ticket)
-        return {link.identity for link in booking.links} if booking else set()
+        for link in booking.links if booking else ():
+            assert booking is not None
+            yield self._accounts[link.identity].claims[booking.owner][ticket]
 
-    def _recount(self, identities: Iterable[Hashable]) -> None:
+    def _room(self, index: int, without: Collection[str] = ()) -> Room:
+        if (link := self.ted.links[index]).source in self.announcing:
+            link = replace(link, unreserved=None)
+        account = self._accounts.get(link.identity, _IDLE)
+        return account.room(link, self._limits, self._threshold, without)
+
+    def _note(self, links: Iterable[Link]) -> None:
+        self._view = None
+        for link in links:
+            self._stale.add(link.identity)
+            if link.source in self.announcing:
+                self.on_announced(link)
+        self.on_change()
+
+    def _recount(self) -> None:
+        ted = self.ted
+        announced = (i for router in self.announcing for i in ted.outgoing.get(router, ()))
+        self._rooms = {}
+        self._stale = {*self._accounts, *(ted.links[i].identity for i in announced)}
         self._view = None
         self.on_change()
-        for identity in identities:
-            index = self.ted.find(identity)
-            if not self._claims[identity]:
-                del self._claims[identity]
-                self._free.pop(-1 if index is None else index, None)
-            elif index is not None:
-                self._free[index] = self._left(index, ())
 
-    def _by_owner(self, link: Link) -> dict[str, list[_Claim]]:
-        owners: dict[str, list[_Claim]] = {}
-        for claim in self._claims.get(link.identity, {}).values():
-            owners.setdefault(claim.booking.owner, []).append(claim)
-        return owners
+    def _catch_up(self) -> None:
+        """Only when somebody looks, so that a burst of bookings costs each link one sum."""
+        while self._stale:
+            if (index := self.ted.find(identity := self._stale.pop())) is None:
+                continue
+            if identity in self._accounts or self.ted.links[index].source in self.announcing:
+                self._rooms[index] = self._room(index)
+            else:
+                self._rooms.pop(index, None)
 
-    def _left(self, index: int, without: Collection[str]) -> tuple[float, ...]:
-        """The IGP's figure and this ledger's both leave out what it reflects: the less counts."""
-        link = self.ted.links[index]
-        unseen = 0.0
-        reflected, given_back = [0.0] * PRIORITIES, [0.0] * PRIORITIES
-        for owner, claims in self._by_owner(link).items():
-            seen, priority = max(
-                ((c.booking.bandwidth, c.booking.holding_priority) for c in claims if c.reflected),
-                default=(0.0, PRIORITIES),
-            )
-            for rank in range(priority, PRIORITIES):
-                (given_back if owner in without else reflected)[rank] += seen
-            if owner not in without:
-                unseen += max(claim.booking.bandwidth for claim in claims) - seen
-        capacity = link.available(0) if link.capacity is None else link.capacity
-        return tuple(
-            min(link.available(rank) + given_back[rank], capacity - reflected[rank]) - unseen
-            for rank in range(PRIORITIES)
-        )
+
+def _is_lit(link: Link) -> bool:
+    return link.channel is not None
+
+
+_IDLE = Account()

@@ -1,9 +1,12 @@
 """LSPs, and this domain's segments of them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import IntEnum, StrEnum
+from ipaddress import IPv4Network
 from typing import NamedTuple, TypeAlias
 
+from pced.lsp.flow_spec import Flow
 from pced.lsp.instructions import Instruction
 from pced.lsp.spec import LspSpec, Setup
 from pced.paths.assemble import join
@@ -27,6 +30,16 @@ class Stitch(NamedTuple):
     label: int | None
     path: Path
     health: Health = Health.WHOLE
+    preempted: bool = False  # why it is broken
+    echo: int | None = None  # at the last router: the label that sends a probe back
+    flow_labels: tuple[int, ...] = ()  # those that the last router takes off
+
+
+class Load(NamedTuple):
+    """What can change without a move."""
+
+    used: float = 0  # by the high class, up to its maximum
+    flows: int = 0  # the inner labels that it needs
 
 
 @dataclass(slots=True)
@@ -54,6 +67,29 @@ class Segment:
     generation: int = 0  # of the intent that it was made for
     health: Health = Health.WHOLE
     adopted: tuple[Hop, ...] | None = None  # the ERO, if its router chose it
+    load: Load = field(default_factory=Load)
+    is_in_step: bool = True  # the later domains have taken its load
+    pops: tuple[Placed, ...] = ()  # of its flows' labels, where the LSP ends
+    way_back: tuple[Placed, ...] = ()  # for probes
+    firm: bool = False  # its router has not delegated it, so it cannot be pre-empted
+    preempted: bool = False
+
+    @property
+    def all_instructions(self) -> tuple[Placed, ...]:
+        return *self.instructions, *self.pops, *self.way_back
+
+    @property
+    def flow_labels(self) -> tuple[int, ...]:
+        return self.onward.stitch.flow_labels if self.onward else _labels(self.pops)
+
+    @property
+    def echo(self) -> int | None:
+        return self.onward.stitch.echo if self.onward else next(iter(_labels(self.way_back)), None)
+
+    @property
+    def is_preempted(self) -> bool:
+        """Here or further on."""
+        return self.preempted or bool(self.onward and self.onward.stitch.preempted)
 
     @property
     def whole_path(self) -> Path:
@@ -74,6 +110,10 @@ class Segment:
         if self.label is not None:
             return *own, LabelHop(self.label)
         return own + (self.onward.stitch.path.hops if self.onward else ())
+
+
+def _labels(placed: tuple[Placed, ...]) -> tuple[int, ...]:
+    return tuple(each.match for _, each in placed if isinstance(each.match, int))
 
 
 @dataclass(frozen=True, slots=True)
@@ -125,16 +165,47 @@ class Lsp:
     router: str | None = None  # the address of the PCC that has it
     report: Report | None = None
     active: Segment | None = None
+    protection: Diversity | None = None
+    standby: Segment | None = None
+    flows: dict[str, Flow] = field(default_factory=dict)  # by name
     retiring: list[Segment] = field(default_factory=list)  # until the head end has left them
     steering: tuple[Placed, ...] = ()
+    is_steered: bool = False  # its agent has confirmed all of that
     confirmed: bool = False  # the head end uses `active`
     in_doubt: bool = False  # its router was told to make it, and has not said that it did
-    relaxed: bool = False  # it could not be kept apart from its group
+    relaxed: bool = False  # it could not be kept apart from its group, or on its route
     clashes: bool = False  # it has to be apart from its group, and is not
     renews: bool = False  # an offer under the ID of a reported LSP, and for that one alone
     assigned: Path | None = None  # by a joint computation for its group
     problem: str | None = None
     moves: int = 0
+    preemptions: int = 0
+    is_preempted: bool = False  # and has not been placed again
+
+    @property
+    def segments(self) -> list[Segment]:
+        return [each for each in (self.active, self.standby) if each is not None]
+
+    @property
+    def admitted(self) -> float:
+        return sum(flow.spec.rate for flow in self.flows.values())
+
+    @property
+    def bandwidth(self) -> float:
+        """That it uses now."""
+        if self.spec is not None:
+            return max(self.spec.bandwidth, self.admitted)
+        return self.request.bandwidth if self.request else 0
+
+    @property
+    def load(self) -> Load:
+        used = self.bandwidth if self.request and self.request.is_high else 0
+        return Load(used, 1 + max((flow.slot for flow in self.flows.values()), default=-1))
+
+    def steered(self) -> Iterator[tuple[str, IPv4Network]]:
+        """Each prefix, with the name of the LSP or flow that has it."""
+        for spec in filter(None, (self.spec, *(flow.spec for flow in self.flows.values()))):
+            yield from ((spec.name, prefix) for prefix in spec.prefixes)
 
     @property
     def is_controlled(self) -> bool:
@@ -148,9 +219,9 @@ class Lsp:
             return "deleting"
         if not self.is_controlled:
             return "reported"
-        if self.active is None or self.active.whole_health is Health.BROKEN:
+        if self.active is None or all(s.whole_health is Health.BROKEN for s in self.segments):
             return "down"
         if not self.confirmed:
             return "pending"
-        is_right = not self.active.whole_health and self.active.generation == self.generation
-        return "up" if is_right and not self.clashes else "degraded"
+        right = [s for s in self.segments if not s.whole_health and s.generation == self.generation]
+        return "up" if len(right) > bool(self.protection) and not self.clashes else "degraded"

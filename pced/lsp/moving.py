@@ -2,16 +2,22 @@
 
 import asyncio
 import logging
+from collections.abc import Awaitable, Callable, Iterable
 from contextlib import suppress
+from itertools import repeat
 
 from pced.interdomain.context import PeerRefusal
 from pced.lsp import segments
+from pced.lsp.amending import amend
+from pced.lsp.chains import HOME
 from pced.lsp.errors import Outdated, SetupError, Unconfirmed, Unplaceable
-from pced.lsp.heads import Head
-from pced.lsp.model import Lsp, Origin, Segment
+from pced.lsp.heads import AgentHead, Head, steering_of
+from pced.lsp.model import Health, Load, Lsp, Origin, Segment
 from pced.lsp.placing import Layout, layouts
 from pced.lsp.plant import Plant
+from pced.lsp.spec import Setup
 from pced.paths.metrics import ROUNDING, Metric
+from pced.paths.path import Reason
 
 TRIES = 10  # each lost to another LSP that got the bandwidth, or to a change of the TED
 _PAUSE = 0.02
@@ -21,21 +27,58 @@ log = logging.getLogger(__name__)
 
 async def move(plant: Plant, lsp: Lsp, head: Head, *, only_if_better: bool) -> None:
     """Onto its best path. After a SetupError it is on the old one, or on neither."""
-    assert lsp.request is not None
-    is_local = not plant.ted.local.isdisjoint(plant.ted.locate(lsp.request.destination)[1])
-    for attempt in range(1, TRIES + 1):
+
+    async def attempt() -> None:
+        assert lsp.request is not None
+        group = lsp.disjoint.group if lsp.disjoint else None
+        async with plant.turns.to_place(group, is_local=plant.is_local(lsp.request)):
+            layout = await _build_best(plant, lsp, only_if_better)
+        if layout:  # it is active before the next in turn runs
+            lsp.relaxed = not layout.is_as_wished
+            await take(plant, lsp, head, layout.segment)
+
+    await insisting(plant, lsp, attempt)
+
+
+async def insisting(plant: Plant, lsp: Lsp, attempt: Callable[[], Awaitable[None]]) -> None:
+    for number in range(1, TRIES + 1):
         try:
-            group = lsp.disjoint.group if lsp.disjoint else None
-            async with plant.turns.to_place(group, is_local=is_local):
-                layout = await _build_best(plant, lsp, only_if_better)
-            if layout:  # it is active before the next in turn runs
-                lsp.relaxed = not layout.is_apart
-                await _take(plant, lsp, head, layout.segment)
-            return
-        except Outdated:
-            if attempt == TRIES:
+            return await attempt()
+        except (Outdated, Unplaceable) as error:
+            is_final = (
+                isinstance(error, Unplaceable) and Reason.OVERTAKEN not in error.no_path.causes
+            )
+            if is_final or number == TRIES:
                 raise
-            await asyncio.sleep(_PAUSE * attempt)
+        finally:
+            plant.holds.release(lsp.id)
+        await asyncio.sleep(_PAUSE * number)
+    return None
+
+
+async def adjust(plant: Plant, lsp: Lsp) -> None:
+    """To its bandwidth and flows, where it is. A flow's label is there before its packets."""
+    load, whole = lsp.load, [s for s in lsp.segments if s.whole_health is not Health.BROKEN]
+
+    async def amend_all(loads: Iterable[Load]) -> None:
+        due = [
+            (s, new)
+            for s, new in zip(whole, loads, strict=False)
+            if s.load != new or not s.is_in_step
+        ]
+        if due:
+            work = (amend(plant, *each) for each in due)
+            results = await asyncio.gather(*work, return_exceptions=True)
+            save(plant, lsp)
+            for error in filter(None, results):
+                raise error
+
+    try:
+        await amend_all(load._replace(flows=max(load.flows, s.load.flows)) for s in whole)
+    finally:
+        if lsp.setup is Setup.LABELS and lsp.steering != steering_of(lsp):
+            await AgentHead(plant).switch(lsp)
+    await amend_all(repeat(load))
 
 
 async def confirm(plant: Plant, lsp: Lsp, head: Head) -> None:
@@ -60,25 +103,26 @@ async def release_retiring(plant: Plant, lsp: Lsp) -> None:
     await asyncio.gather(*(segments.release(plant, segment) for segment in retiring))
 
 
-def activate(plant: Plant, lsp: Lsp, segment: Segment | None) -> None:
-    """The store has the one segment that the head end is to use after a crash."""
-    if lsp.active is not None:
-        lsp.retiring.append(lsp.active)
+def activate(
+    plant: Plant, lsp: Lsp, segment: Segment | None, standby: Segment | None = None
+) -> None:
+    """The store has the segments that the head end is to use after a crash."""
+    for old in lsp.segments:
+        lsp.retiring.append(old)
         if is_stored(lsp):
-            plant.store.drop_segment(lsp.active)
+            plant.store.drop_segment(old)
             if lsp.origin is not Origin.API:
                 plant.store.drop_lsp(lsp)
-    if segment in lsp.retiring:
-        lsp.retiring.remove(segment)
-    lsp.active, lsp.confirmed, lsp.clashes = segment, False, False
+    lsp.retiring[:] = (each for each in lsp.retiring if each not in (segment, standby))
+    lsp.active, lsp.standby, lsp.confirmed, lsp.clashes = segment, standby, False, False
     save(plant, lsp)
 
 
 def save(plant: Plant, lsp: Lsp) -> None:
     if is_stored(lsp):
         plant.store.put_lsp(lsp)
-        if lsp.active is not None:
-            plant.store.put_segment(lsp.active)
+        for segment in lsp.segments:
+            plant.store.put_segment(segment)
 
 
 def is_stored(lsp: Lsp) -> bool:
@@ -87,25 +131,37 @@ def is_stored(lsp: Lsp) -> bool:
     return lsp.origin is Origin.API or (leads_on and not lsp.renews)
 
 
+async def build(plant: Plant, lsp: Lsp, layout: Layout) -> None:
+    """Nothing is pre-empted for it before every domain has built its part."""
+    segment = layout.segment
+    await segments.build(
+        plant, segment, layout.rest, layout.slack, HOME if lsp.protection else None
+    )
+    try:
+        if not _is_within_bounds(lsp, segment):
+            raise Outdated("another domain's part has got worse")
+        await amend(plant, segment, lsp.load)
+    except SetupError:
+        await segments.release(plant, segment)
+        raise
+
+
 async def _build_best(plant: Plant, lsp: Lsp, only_if_better: bool) -> Layout | None:
     failure: SetupError | None = None
     generation = lsp.generation  # it may change while this waits
     try:
-        async for layout in layouts(plant, lsp):
+        async for layout in layouts(plant, lsp, holds=not only_if_better):
             if only_if_better and not _is_better(plant, lsp, layout):
                 return None
             layout.segment.generation = generation
             try:
-                await segments.build(plant, layout.segment, layout.rest, layout.slack)
+                await build(plant, lsp, layout)
             except Outdated:
                 raise
             except SetupError as error:
                 failure = failure or error
                 continue
-            if _is_within_bounds(lsp, layout.segment):
-                return layout
-            await segments.release(plant, layout.segment)
-            raise Outdated("another domain's part has got worse")
+            return layout
     except Unplaceable as error:
         failure = failure or error
     except PeerRefusal as error:
@@ -116,8 +172,8 @@ async def _build_best(plant: Plant, lsp: Lsp, only_if_better: bool) -> Layout | 
 
 def _is_better(plant: Plant, lsp: Lsp, layout: Layout) -> bool:
     assert lsp.active is not None
-    if lsp.relaxed == layout.is_apart:
-        return layout.is_apart
+    if lsp.relaxed == layout.is_as_wished:
+        return layout.is_as_wished
     # A joint optimum may ask this member to give way.
     is_joint = lsp.disjoint and any(other.assigned for other in plant.lsps.values())
     now = lsp.active.whole_path.metrics[layout.segment.request.objective]
@@ -134,9 +190,11 @@ def _is_within_bounds(lsp: Lsp, segment: Segment) -> bool:
     )
 
 
-async def _take(plant: Plant, lsp: Lsp, head: Head, segment: Segment) -> None:
-    old = lsp.active
-    activate(plant, lsp, segment)
+async def take(
+    plant: Plant, lsp: Lsp, head: Head, segment: Segment, standby: Segment | None = None
+) -> None:
+    old, old_standby = lsp.active, lsp.standby
+    activate(plant, lsp, segment, standby)
     try:
         await plant.store.flush()
         await confirm(plant, lsp, head)
@@ -144,11 +202,13 @@ async def _take(plant: Plant, lsp: Lsp, head: Head, segment: Segment) -> None:
         if old is None:
             await take_down(plant, lsp, head)
         elif not isinstance(error, Unconfirmed):  # or else both stay until the head end is back
-            activate(plant, lsp, old)
+            activate(plant, lsp, old, old_standby)
         raise
-    lsp.moves += old is not None
-    plant.moves += old is not None
-    log.info("LSP %s %s", lsp.name, "moved to a new path" if old else "is up")
+    lsp.is_preempted = False
+    if old is not segment:
+        lsp.moves += old is not None
+        plant.moves += old is not None
+        log.info("LSP %s %s", lsp.name, "moved to a new path" if old else "is up")
 
 
 async def _drain(plant: Plant, lsp: Lsp, segment: Segment) -> None:

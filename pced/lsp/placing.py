@@ -4,6 +4,7 @@ import math
 from collections.abc import AsyncIterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from ipaddress import IPv4Network
 from typing import NamedTuple
 
 from pced.interdomain import pce
@@ -13,15 +14,16 @@ from pced.lsp.errors import Outdated, SetupError, Unplaceable
 from pced.lsp.model import Lsp, Onward, Segment, Step, Stitch
 from pced.lsp.plant import Plant
 from pced.lsp.segments import new_id, with_share
-from pced.lsp.spec import LOWEST_PRIORITY, Setup
+from pced.lsp.spec import Setup
 from pced.lsp.walking import beyond, end_of, measure, own_part
 from pced.paths.assemble import join
 from pced.paths.find import find_paths
 from pced.paths.metrics import Metric
 from pced.paths.path import LabelHop, NoPath, Outcome, Path, Reason
 from pced.paths.problem import Problem
-from pced.paths.request import PathRequest, Purpose
+from pced.paths.request import PathRequest, Purpose, Waypoint
 from pced.ted.model import Link
+from pced.ted.room import LOWEST_PRIORITY
 from pced.ted.snapshot import Ted
 
 _NAMED = 5
@@ -31,22 +33,25 @@ class Layout(NamedTuple):
     segment: Segment
     rest: Path | None  # in the later domains
     slack: Mapping[Metric, float]  # each domain's share of what the bounds leave
-    is_apart: bool = True
+    is_as_wished: bool = True  # apart from its group, or on its route
 
     @property
     def cost(self) -> float:
         return join(self.segment.path, self.rest).metrics[self.segment.request.objective]
 
 
-def request_of(plant: Plant, lsp: Lsp) -> PathRequest:
+def request_of(plant: Plant, lsp: Lsp, *, holds: bool = False) -> PathRequest:
+    """With `holds`, it pre-reserves if the LSP or the config asks for that."""
     assert lsp.request is not None
+    is_asked = plant.settings.pre_reservation.always or bool(lsp.spec and lsp.spec.pre_reserve)
+    holds &= is_asked and not plant.is_local(lsp.request)
     request = replace(
         lsp.request,
         segment_routing=lsp.setup is Setup.SR,
         report=frozenset(Metric) - {Metric.LABELS},
-        purpose=Purpose(lsp.id, labelled=lsp.setup is Setup.LABELS),
+        purpose=Purpose(lsp.id, lsp.setup is Setup.LABELS, holds),
     )
-    if lsp.setup is not Setup.RSVP_TE:  # nothing would pre-empt for it
+    if lsp.setup is not Setup.RSVP_TE and not request.is_high:  # nothing would pre-empt for it
         request = replace(request, setup_priority=LOWEST_PRIORITY)
     if lsp.setup is not Setup.SR:
         return request
@@ -57,16 +62,31 @@ def request_of(plant: Plant, lsp: Lsp) -> PathRequest:
     return replace(request, bounds={**request.bounds, Metric.LABELS: depth})
 
 
-async def layouts(plant: Plant, lsp: Lsp) -> AsyncIterator[Layout]:
+async def layouts(plant: Plant, lsp: Lsp, *, holds: bool) -> AsyncIterator[Layout]:
     """The best, and then what to fall back on if that cannot be built. Raises SetupError."""
-    request = request_of(plant, lsp)
+    request = request_of(plant, lsp, holds=holds)
+    if route := lsp.spec.route if lsp.spec else ():
+        hops = tuple(Waypoint(IPv4Network(hop), loose=False) for hop in route)
+        try:
+            async for layout in _layouts(plant, lsp, replace(request, waypoints=hops)):
+                yield layout
+        except Unplaceable as error:
+            if request.is_high:
+                raise Unplaceable(error.no_path, "; its route is fixed") from None
+        if request.is_high:
+            return
+    async for layout in _layouts(plant, lsp, request):
+        yield layout._replace(is_as_wished=False) if route else layout
+
+
+async def _layouts(plant: Plant, lsp: Lsp, request: PathRequest) -> AsyncIterator[Layout]:
     context = plant.context(plant.view(request.purpose))
     sequence = choose_sequence(request, context)
     is_local = isinstance(sequence, NoPath) or len(sequence) == 1
     is_apart = True
     if lsp.disjoint and not (lsp.disjoint.shortest_first and is_local):
         if isinstance(found := await _apart(plant, lsp, is_local), Path):
-            yield _layout(plant, lsp, request, found)
+            yield layout_of(plant, lsp, request, found)
             return
         if lsp.disjoint.strict:
             raise Unplaceable(found, "" if is_local else "; a group must lie inside one domain")
@@ -74,15 +94,15 @@ async def layouts(plant: Plant, lsp: Lsp) -> AsyncIterator[Layout]:
     unstitched: Unplaceable | None = None
     if request.segment_routing and not is_local:
         try:
-            yield (await _stitched(plant, lsp, request))._replace(is_apart=is_apart)
+            yield (await _stitched(plant, lsp, request))._replace(is_as_wished=is_apart)
         except Unplaceable as error:
             unstitched = error
     if isinstance(found := await pce.compute(request, context), NoPath):
-        raise unstitched or Unplaceable(found, _hint(plant, found, lsp.setup is Setup.LABELS))
-    layout = _layout(plant, lsp, request, found)
+        raise unstitched or Unplaceable(found, hint(plant, found, lsp.setup is Setup.LABELS))
+    layout = layout_of(plant, lsp, request, found)
     if request.segment_routing and layout.rest:  # the other domains' own SIDs do the rest
         layout.segment.onward = Onward(None, new_id(), Stitch(None, layout.rest))
-    yield layout._replace(is_apart=is_apart)
+    yield layout._replace(is_as_wished=is_apart)
 
 
 async def _apart(plant: Plant, lsp: Lsp, is_local: bool) -> Outcome:
@@ -99,12 +119,13 @@ async def _stitched(plant: Plant, lsp: Lsp, request: PathRequest) -> Layout:
     view = plant.ledger.view([lsp.id], frozenset(map(ted.index_of, closed)))
     bounds = dict(request.bounds)
     del bounds[Metric.LABELS]
-    plain = replace(request, segment_routing=False, bounds=bounds, purpose=Purpose(lsp.id, True))
+    purpose = request.purpose and request.purpose._replace(labelled=True)
+    plain = replace(request, segment_routing=False, bounds=bounds, purpose=purpose)
     if isinstance(whole := await pce.compute(plain, plant.context(view)), NoPath):
-        raise Unplaceable(whole, _hint(plant, whole, labelled=True))
+        raise Unplaceable(whole, hint(plant, whole, labelled=True))
     if plant.ted is not ted:
         raise Outdated("the TED has changed")
-    layout = _layout(plant, lsp, plain, whole)
+    layout = layout_of(plant, lsp, plain, whole)
     links = layout.segment.path.links
     inner = [link for link in links if link.target in ted.local]
     tail: Sequence[Step] = links[len(inner) :]
@@ -124,7 +145,7 @@ async def _stitched(plant: Plant, lsp: Lsp, request: PathRequest) -> Layout:
     raise Unplaceable(found)
 
 
-def _layout(plant: Plant, lsp: Lsp, request: PathRequest, whole: Path) -> Layout:
+def layout_of(plant: Plant, lsp: Lsp, request: PathRequest, whole: Path) -> Layout:
     ted = plant.ted
     if whole.start not in ted.local:
         raise Outdated("the TED has changed")
@@ -157,7 +178,7 @@ def _around(
         for metric, bound in request.bounds.items()
         if metric is not Metric.LABELS
     }
-    has_legs = bool(request.waypoints or request.last_leg_exclusions)
+    is_pinned = bool(request.waypoints or request.last_leg_exclusions or lsp.protection)
     segment = Segment(
         id=new_id(),
         lsp=lsp.id,
@@ -165,7 +186,7 @@ def _around(
         request=with_share(request, path, slack),
         steps=tuple(steps),
         path=path,
-        fixed=has_legs or len(set(whole.domains)) < len(whole.domains),
+        fixed=is_pinned or request.is_high or len(set(whole.domains)) < len(whole.domains),
     )
     return Layout(segment, rest, slack)
 
@@ -181,7 +202,7 @@ def _measured(ted: Ted, start: str, steps: Sequence[Step]) -> Path:
     return path
 
 
-def _hint(plant: Plant, no_path: NoPath, labelled: bool) -> str:
+def hint(plant: Plant, no_path: NoPath, labelled: bool) -> str:
     if not labelled or Reason.DISCONNECTED not in no_path.causes:
         return ""
     if no_path.domain != plant.ted.domain:

@@ -11,6 +11,7 @@ from pced.lsp.absences import Absences
 from pced.lsp.config import LspConfig
 from pced.lsp.errors import Rejected, SetupError, UnknownLsp
 from pced.lsp.forwarding import Forwarding
+from pced.lsp.holds import Holds
 from pced.lsp.labels import Labels
 from pced.lsp.ledger import Ledger
 from pced.lsp.model import Lsp, Segment
@@ -30,6 +31,7 @@ class Plant:
         self.max_labels = 0  # in an SR stack
         self.store = store
         self.ledger = Ledger(ted)
+        self.holds = Holds(self.ledger, self._release_holds)
         self.has_ted = False
         self.moves = 0
         self.labels = Labels(self.settings.labels)
@@ -57,13 +59,18 @@ class Plant:
         return self._context(ted or self.ted)
 
     def view(self, purpose: Purpose | None) -> Ted:
-        """The TED that a path for this LSP has to be found in."""
+        """The TED that a path for this LSP has to be found in. Its holds may then be taken."""
         if purpose is None:
             return self.ledger.view()
+        if purpose.holds:
+            self.holds.join(purpose.lsp)
         ted, agents = self.ted, self.forwarding.agents
         lacking = ted.local - agents.keys() if purpose.labelled else ()
         barred = frozenset(index for router in lacking for index in ted.outgoing[router])
         return self.ledger.view([purpose.lsp], barred)
+
+    def is_local(self, request: PathRequest) -> bool:
+        return bool(self.ted.locate(request.destination)[1])
 
     def router_at(self, address: str) -> str | None:
         """By the config, by the TED or, while the TED lacks it, as it was last."""
@@ -93,10 +100,16 @@ class Plant:
         return task
 
     async def stop(self) -> None:
+        self.holds.close()
         while self._tasks:
             for task in self._tasks:
                 task.cancel()
             await asyncio.wait(self._tasks)
+
+    def _release_holds(self, lsp: str, but: str | None) -> None:
+        for address, neighbour in self.neighbours.items():
+            if address != but:
+                neighbour.release_holds(lsp)
 
     def _reap(self, task: asyncio.Task[Any]) -> None:
         self._tasks.discard(task)

@@ -1,10 +1,11 @@
 """What the LSPs need of the sessions. Calls that wait raise SetupError, and never wait long."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from pced.lsp.instructions import Instruction
-from pced.lsp.model import Stitch
+from pced.lsp.instructions import Announcement, Instruction, Way
+from pced.lsp.model import Load, Stitch
 from pced.paths.path import Hop, Path
 from pced.paths.request import PathRequest
 from pced.ted.model import Domain
@@ -13,6 +14,11 @@ from pced.ted.model import Domain
 class Agent(Protocol):
     @property
     def address(self) -> str: ...
+
+    @property
+    def announces(self) -> bool: ...
+
+    def announce(self, announcement: Announcement) -> None: ...
 
     async def install(self, instruction: Instruction) -> None: ...
 
@@ -60,6 +66,8 @@ class Order:
     path: Path  # from the entry router on
     labelled: bool  # or else it only books
     fixed: bool
+    signalled: bool = True  # by the routers, if it is not labelled
+    way_back: Way | None = None  # from the entry router, for probes
 
 
 class Neighbour(Protocol):
@@ -73,6 +81,10 @@ class Neighbour(Protocol):
 
     async def set_up(self, order: Order) -> Stitch: ...
 
+    async def amend(self, id: str, load: Load, doomed: Sequence[str]) -> None: ...
+
     async def release(self, id: str) -> None: ...
+
+    def release_holds(self, lsp: str) -> None: ...
 
     def report(self, id: str, stitch: Stitch) -> None: ...

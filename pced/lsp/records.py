@@ -1,17 +1,18 @@
 """LSPs and segments as the JSON in the store. Every later release has to read this."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import astuple, replace
 from ipaddress import IPv4Network
 from typing import Any
 
+from pced.lsp.flow_spec import Flow, FlowSpec
 from pced.lsp.instructions import Instruction
-from pced.lsp.model import Lsp, Onward, Origin, Segment, Stitch
+from pced.lsp.model import Load, Lsp, Onward, Origin, Placed, Segment, Stitch
 from pced.lsp.spec import LspSpec, Setup
 from pced.paths.metrics import Metric
 from pced.paths.path import AddressHop, Hop, Interface, LabelHop, Path, PathKey
-from pced.paths.request import Affinity, Exclusion, PathRequest, Resource, Scope, Srlg
-from pced.ted.model import Domain, Link
+from pced.paths.request import Affinity, Balance, Exclusion, PathRequest, Resource, Scope, Srlg
+from pced.ted.model import Domain, Link, lit
 from pced.ted.notation import parse_domain
 
 Record = dict[str, Any]
@@ -22,6 +23,7 @@ _LINK = (
 )
 _LSP = "id", "name", "declared", "generation", "deleted", "router"
 _SEGMENT = "id", "lsp", "label", "upstream", "fixed", "generation"
+_PLACED = "instructions", "pops", "way_back"
 _REQUEST = (
     *("source", "destination", "bandwidth"),
     *("setup_priority", "holding_priority", "segment_routing"),
@@ -30,7 +32,8 @@ _REQUEST = (
 
 def write_lsp(lsp: Lsp) -> Record:
     spec = lsp.spec and lsp.spec.to_json()
-    return {**_fields(lsp, _LSP), "origin": lsp.origin, "setup": lsp.setup, "spec": spec}
+    later = {"standby": lsp.standby and lsp.standby.id, "relaxed": lsp.relaxed}
+    return {**_fields(lsp, _LSP), "origin": lsp.origin, "setup": lsp.setup, "spec": spec, **later}
 
 
 def read_lsp(record: Record) -> Lsp:
@@ -39,7 +42,16 @@ def read_lsp(record: Record) -> Lsp:
         origin=Origin(record["origin"]),
         setup=Setup(record["setup"]),
         spec=record["spec"] and LspSpec.model_validate(record["spec"]),
+        relaxed=record.get("relaxed", False),
     )
+
+
+def write_flow(tunnel: Lsp, flow: Flow) -> Record:
+    return {"tunnel": tunnel.id, "slot": flow.slot, "spec": flow.spec.to_json()}
+
+
+def read_flow(record: Record) -> tuple[str, Flow]:
+    return record["tunnel"], Flow(FlowSpec.model_validate(record["spec"]), record["slot"])
 
 
 def write_segment(segment: Segment) -> Record:
@@ -50,39 +62,61 @@ def write_segment(segment: Segment) -> Record:
         "request": _write_request(segment.request),
         "steps": [step if isinstance(step, int) else write_link(step) for step in segment.steps],
         "path": _write_path(segment.path),
-        "instructions": [
-            [router, each.match, each.label, each.next_hop] for router, each in segment.instructions
-        ],
+        **{key: _write_placed(getattr(segment, key)) for key in _PLACED},
+        "load": segment.load,
+        "firm": segment.firm,
+        "preempted": segment.preempted,
         "onward": onward
-        and [onward.peer, onward.id, onward.stitch.label, _write_path(onward.stitch.path)],
+        and [
+            *(onward.peer, onward.id, onward.stitch.label, _write_path(onward.stitch.path)),
+            *(onward.stitch.echo, onward.stitch.flow_labels),
+        ],
     }
 
 
 def read_segment(record: Record) -> Segment:
-    onward = None
+    onward, load = None, Load(*record.get("load", ()))
     if record["onward"]:
-        peer, id, label, path = record["onward"]
-        onward = Onward(peer, id, Stitch(label, _read_path(path)))
+        peer, id, label, path, echo, flow_labels = (record["onward"] + [None, ()])[:6]
+        stitch = Stitch(label, _read_path(path), echo=echo, flow_labels=tuple(flow_labels))
+        onward = Onward(peer, id, stitch)
+    placed: Record = {key: _read_placed(record.get(key, ())) for key in _PLACED}
     return Segment(
         **_given(record, _SEGMENT),
+        **placed,
         setup=Setup(record["setup"]),
         request=_read_request(record["request"]),
         steps=tuple(step if isinstance(step, int) else read_link(step) for step in record["steps"]),
         path=_read_path(record["path"]),
-        instructions=tuple(
-            (router, Instruction(*each)) for router, *each in record["instructions"]
-        ),
         onward=onward,
+        load=load,
+        is_in_step=not _is_amendable(record),
+        firm=record.get("firm", False),
+        preempted=record.get("preempted", False),
     )
+
+
+def _is_amendable(record: Record) -> bool:
+    """A crash may have come before the later domains took a change."""
+    return bool(record["request"].get("is_high") or any(record.get("load", ())))
+
+
+def _write_placed(placed: Iterable[Placed]) -> list[Any]:
+    return [[router, each.match, each.label, each.next_hop] for router, each in placed]
+
+
+def _read_placed(record: Iterable[Any]) -> tuple[Placed, ...]:
+    return tuple((router, Instruction(*each)) for router, *each in record)
 
 
 def write_link(link: Link) -> list[Any]:
     """Only what tells it from the others."""
-    return list(_fields(link, _LINK).values())
+    return [*_fields(link, _LINK).values(), *([] if link.channel is None else [link.channel])]
 
 
 def read_link(record: list[Any]) -> Link:
-    return Link(**dict(zip(_LINK, record, strict=True)))
+    link = Link(**dict(zip(_LINK, record[: len(_LINK)], strict=True)))
+    return lit(link, next(iter(record[len(_LINK) :]), None))
 
 
 def _write_path(path: Path) -> Record:
@@ -108,6 +142,7 @@ def _read_path(record: Record) -> Path:
 def _write_request(request: PathRequest) -> Record:
     return {
         **_fields(request, _REQUEST),
+        **_fields(request, ("is_high", "wavelength", "balance")),
         "objective": request.objective,
         "bounds": dict(request.bounds),
         "affinity": astuple(request.affinity),
@@ -121,6 +156,9 @@ def _read_request(record: Record) -> PathRequest:
     exclusions = (Exclusion(_read_item(item), Scope[s.upper()]) for item, s in record["exclusions"])
     return replace(
         PathRequest(**_given(record, _REQUEST)),
+        is_high=record.get("is_high", False),
+        wavelength=record.get("wavelength", False),
+        balance=Balance(record["balance"]) if record.get("balance") else None,
         objective=Metric(record["objective"]),
         bounds=_read_metrics(record["bounds"]),
         affinity=Affinity(*record["affinity"]),

@@ -158,6 +158,10 @@ class Reported:
         if not self._plant.may_head(lsp.router or "", request):
             log.warning("LSP %s is ignored: it begins at another router", lsp.name)
             return
+        # Only a request tells the class, so an LSP keeps that of the path that it was given.
+        known = lsp.request or (lsp.active and lsp.active.request)
+        if known and known.is_high:
+            request = _as_high(request)
         is_new = lsp.request is None
         changed = (request, report.disjoint) != (lsp.request, lsp.disjoint)
         lsp.request, lsp.disjoint = request, report.disjoint
@@ -181,6 +185,8 @@ class Reported:
         offer.retiring.clear()
         self._withdraw(offer)
         lsp.id = offer.id
+        if segment.request.is_high:
+            lsp.request = _as_high(lsp.request)
         same = segment.request.bandwidth == lsp.request.bandwidth
         segment.generation = lsp.generation if same else lsp.generation - 1
         moving.activate(self._plant, lsp, segment)
@@ -209,3 +215,7 @@ class Reported:
     def _cancel(self, key: object) -> None:
         if (timer := self._timers.pop(key, None)) is not None:
             timer.cancel()
+
+
+def _as_high(request: PathRequest) -> PathRequest:
+    return replace(request, is_high=True, setup_priority=0, holding_priority=0)

@@ -3,13 +3,14 @@
 import asyncio
 import logging
 import secrets
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 
 from pced.interdomain import disclosure
+from pced.lsp import chains
 from pced.lsp.errors import Outdated, SetupError
-from pced.lsp.instructions import IMPLICIT_NULL, Instruction
+from pced.lsp.instructions import IMPLICIT_NULL, Instruction, Way
 from pced.lsp.ledger import Booking
 from pced.lsp.model import Health, Onward, Placed, Segment, Stitch
 from pced.lsp.plant import Plant
@@ -21,6 +22,7 @@ from pced.paths.constraints import usable_links
 from pced.paths.metrics import Metric
 from pced.paths.path import AddressHop, Path, PathKey
 from pced.paths.request import PathRequest
+from pced.paths.wavelengths import first_fit, with_links
 from pced.ted.model import Link
 
 log = logging.getLogger(__name__)
@@ -37,40 +39,50 @@ def with_share(request: PathRequest, path: Path, slack: Mapping[Metric, float]) 
         for metric, more in slack.items()
     }
     firm = tuple(exclusion for exclusion in request.exclusions if exclusion.mandatory)
-    return replace(
-        request, bounds=bounds, exclusions=firm, waypoints=(), last_leg_exclusions=(), domains=()
-    )
+    plain = replace(request, waypoints=(), last_leg_exclusions=(), domains=(), max_load=None)
+    return replace(plain, bounds=bounds, exclusions=firm)
 
 
 async def build(
-    plant: Plant, segment: Segment, rest: Path | None, slack: Mapping[Metric, float]
+    plant: Plant,
+    segment: Segment,
+    rest: Path | None,
+    slack: Mapping[Metric, float],
+    way_back: Way | None = None,
 ) -> None:
     """Book it, have the next domains do their part, and install it from the egress backwards.
 
     If anything fails, nothing stays. `rest` is the path from where the next domain takes over.
     """
+    if segment.request.wavelength:
+        _light(plant, segment)
     plant.ledger.book(segment, booking_of(segment))
     try:
+        way_back = way_back and _lay_way_back(plant, segment, way_back, ends_here=rest is None)
         if rest is not None and segment.onward is None:
-            await _go_on(plant, segment, rest, slack)
+            await _go_on(plant, segment, rest, slack, way_back)
         segment.instructions, segment.label = _instructions(plant, segment)
         plant.labels.hold(segment.instructions)
-        for router, instruction in segment.instructions:
+        for router, instruction in (*segment.way_back, *segment.instructions):
             await plant.forwarding.install(router, instruction)
+        if segment.preempted:
+            raise Outdated("it has been pre-empted")
     except Exception:
         await release(plant, segment)
         raise
+    finally:
+        plant.holds.confirm(segment.lsp)
 
 
 async def release(plant: Plant, segment: Segment) -> None:
     """An agent or peer that cannot be told now finds out when it is back."""
     plant.ledger.release(segment)
-    work = [plant.forwarding.remove(segment.instructions)]
+    work = [plant.forwarding.remove(segment.all_instructions)]
     if (onward := segment.onward) and plant.leading_on.get(onward.id) is segment:
         del plant.leading_on[onward.id]
         work.append(_release_onward(plant, onward.peer, onward.id))
     await asyncio.gather(*work)
-    plant.labels.free(segment.instructions)
+    plant.labels.free(segment.all_instructions)
 
 
 async def drain(plant: Plant, segment: Segment) -> None:
@@ -85,9 +97,10 @@ async def _release_onward(plant: Plant, peer: str | None, id: str) -> None:
 
 
 def restore(plant: Plant, segment: Segment) -> None:
-    plant.ledger.book(segment, booking_of(segment), force=True)
-    plant.labels.hold(segment.instructions)
-    plant.forwarding.restore(segment.instructions)
+    if not segment.preempted:
+        plant.ledger.book(segment, booking_of(segment), force=True)
+    plant.labels.hold(segment.all_instructions)
+    plant.forwarding.restore(segment.all_instructions)
     if segment.onward and segment.onward.peer:
         plant.leading_on[segment.onward.id] = segment
 
@@ -96,7 +109,7 @@ def check(plant: Plant, segment: Segment) -> Health:
     """Measure it on the TED as it is now. An SR segment's booking follows the IGP."""
     ted, request = plant.ted, segment.request
     path = measure(ted, segment.path.start, segment.steps)
-    if path is None or plant.forwarding.lacks(segment.instructions):
+    if path is None or segment.preempted or plant.forwarding.lacks(segment.instructions):
         segment.health = Health.BROKEN
         return segment.health
     moved = [x.identity for x in path.links] != [x.identity for x in segment.path.links]
@@ -117,51 +130,67 @@ def check(plant: Plant, segment: Segment) -> Health:
 
 def booking_of(segment: Segment, *, reflected: bool = False) -> Booking:
     request, signalled = segment.request, segment.setup is Setup.RSVP_TE
-    priorities = request.setup_priority, request.holding_priority
-    links, bandwidth = segment.path.links, request.bandwidth
-    return Booking(segment.lsp, links, bandwidth, *priorities, signalled, signalled and reflected)
+    return Booking(
+        segment.lsp,
+        segment.path.links,
+        segment.load.used if request.is_high else request.bandwidth,
+        request.setup_priority,
+        request.holding_priority,
+        signalled,
+        signalled and reflected,
+        maximum=request.bandwidth if request.is_high else None,
+        firm=segment.firm,
+    )
 
 
-def chain(links: Sequence[Link], entry: int, inner: int, last: int | None) -> tuple[Placed, ...]:
-    """From the egress backwards. Without a `last` outgoing label, the last router pops."""
-    placed = []
-    for place, link in enumerate(links):
-        if (next_hop := link.target_address or link.source_address) is None:
-            raise SetupError(f"the link from {link.source} to {link.target} has no IPv4 address")
-        out = last if last is not None and place == len(links) - 1 else inner
-        placed.append((link.source, Instruction(inner if place else entry, out, next_hop)))
-    if last is None:
-        placed.append((links[-1].target, Instruction(inner)))
-    return tuple(reversed(placed))
+def _light(plant: Plant, segment: Segment) -> None:
+    """The channels that were computed may have gone, and others will do."""
+    view, links = plant.ledger.view([segment.lsp]), segment.path.links
+    if (lit := first_fit(view, segment.request, links)) is None:
+        raise Outdated("another LSP has taken the wavelength")
+    segment.steps, segment.path = lit, with_links(segment.path, lit)
+
+
+def _lay_way_back(plant: Plant, segment: Segment, beyond: Way, *, ends_here: bool) -> Way:
+    """Returns the way back from its last router, which is the next domain's to install."""
+    label, path = plant.labels.draw(), segment.path
+    placed, way = chains.backwards(path.start, path.links, label, beyond)
+    if ends_here:
+        placed.append((end_of(path), Instruction(label, way.label, way.next_hop)))
+    segment.way_back = tuple(placed)
+    plant.labels.hold(placed)
+    return way
 
 
 def _instructions(plant: Plant, segment: Segment) -> tuple[tuple[Placed, ...], int | None]:
     """With the label that leads into them."""
     last = segment.onward.stitch.label if segment.onward else None
     links = [step for step in segment.steps if isinstance(step, Link)]
-    if segment.setup is Setup.RSVP_TE or (last is not None and not links):
+    if not segment.setup.has_labels or (last is not None and not links):
         return (), last
     if segment.setup is Setup.SR and not links:
         return (), None
     label = plant.labels.draw()
     if not links:
         return ((segment.path.start, Instruction(label)),), label
-    return chain(links, label, label, last), label
+    return chains.forwards(links, label, label, last), label
 
 
-async def _go_on(plant: Plant, segment: Segment, rest: Path, slack: Mapping[Metric, float]) -> None:
-    domain, labelled = rest.domains[0], segment.setup is not Setup.RSVP_TE
+async def _go_on(
+    plant: Plant, segment: Segment, rest: Path, slack: Mapping[Metric, float], way_back: Way | None
+) -> None:
+    domain, labelled = rest.domains[0], segment.setup.has_labels
     key_holders = [hop.pce_id for hop in rest.hops if isinstance(hop, PathKey)]
     neighbour = plant.neighbour_in(domain, prefer=key_holders)
     if neighbour is None:
-        if labelled and rest.hops:
+        if (labelled and rest.hops) or way_back:
             raise SetupError(f"no PCE of {domain} that stitches LSPs is connected")
         # Routers signal the rest themselves, or it ends right across the border.
         bare = labelled and not rest.hops and any(isinstance(s, Link) for s in segment.steps)
         segment.onward = Onward(None, new_id(), Stitch(IMPLICIT_NULL if bare else None, rest))
         return
     crossing = segment.path.links[-1:] if end_of(segment.path) not in plant.ted.local else ()
-    request = replace(segment.request, bounds=slack, segment_routing=False)
+    request = replace(segment.request, bounds=slack, segment_routing=False, balance=None)
     order = Order(
         id=new_id(),
         lsp=segment.lsp,
@@ -169,6 +198,8 @@ async def _go_on(plant: Plant, segment: Segment, rest: Path, slack: Mapping[Metr
         path=replace(rest, hops=(*map(AddressHop.across, crossing), *rest.hops)),
         labelled=labelled,
         fixed=segment.fixed,
+        signalled=segment.setup is not Setup.BOOKED,
+        way_back=way_back,
     )
     segment.onward = Onward(neighbour.address, order.id, planned := Stitch(None, rest))
     plant.leading_on[order.id] = segment

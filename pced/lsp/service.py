@@ -2,13 +2,15 @@
 
 import asyncio
 import logging
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from contextlib import suppress
 
 from pced.interdomain.context import Context
 from pced.lsp import moving, segments
+from pced.lsp.announcing import Announcing
 from pced.lsp.config import LspConfig
 from pced.lsp.errors import SetupError
+from pced.lsp.flows import Flows
 from pced.lsp.heads import steering_of
 from pced.lsp.instructions import Instruction
 from pced.lsp.intents import Intents, take_spec
@@ -19,6 +21,7 @@ from pced.lsp.ports import Agent, Neighbour
 from pced.lsp.reported import Reported
 from pced.lsp.store import Store
 from pced.lsp.transit import Transit
+from pced.ted.room import Limits
 from pced.ted.snapshot import Ted
 
 SETTLING_TIME = 60.0  # the longest that waste is left after a restart
@@ -35,6 +38,9 @@ class Lsps:
         self._keeper = Keeper(self.plant, self._note_progress)
         self.intents = Intents(self.plant, self._keeper)
         self.reported = Reported(self.plant, self._keeper)
+        self.flows = Flows(self.plant, self._keeper)
+        self._announcing = Announcing(self.plant)
+        self.plant.ledger.on_preempted = self._on_preempted
         self._unplaced: dict[Agent, Collection[Instruction]] = {}  # their routers are unknown
         self._changed = asyncio.Event()
         self._progress = asyncio.Event()
@@ -44,9 +50,16 @@ class Lsps:
         """Takes up what the store has, without touching the network."""
         plant, stored = self.plant, self.plant.store.contents
         by_id = {lsp.id: lsp for lsp in stored.lsps}
-        for segment in stored.segments:
+        for router in stored.announcing:
+            plant.ledger.set_announcing(router, True)
+        for id, flow in stored.flows:
+            by_id[id].flows[flow.spec.name] = flow
+        # The high class last, so that it pre-empts again what it had pre-empted.
+        for segment in sorted(stored.segments, key=lambda each: each.request.is_high):
             if segment.upstream is not None:
                 self.transit.keep(segment)
+            elif segment.id in stored.standbys:
+                by_id[segment.lsp].standby = segment
             elif segment.lsp in by_id:
                 by_id[segment.lsp].active = segment
             else:
@@ -67,6 +80,9 @@ class Lsps:
     ) -> None:
         self.plant.settings, self.plant.labels.range = settings, settings.labels
         self.plant.max_labels = max_labels
+        holds = settings.pre_reservation
+        self.plant.ledger.configure(Limits(**dict(settings.limits)), holds.threshold)
+        self.plant.holds.timeout = holds.timeout
         self.plant.known_as.update(known_as)
         self.transit.release_all_but(peers)
 
@@ -74,6 +90,8 @@ class Lsps:
         plant = self.plant
         if serves and (ted is not plant.ted or not plant.has_ted):
             plant.ledger.take_ted(ted)
+            plant.ledger.settle()
+            self._announcing.repeat()
             self._changed.set()
         plant.has_ted = serves
         for agent in list(self._unplaced):
@@ -91,8 +109,19 @@ class Lsps:
         else:
             self.plant.forwarding.agents[router] = agent
             self.plant.absent_agents.came(router)
+            self.plant.forwarding.silent.pop(router, None)
+            self._announcing.agent_up(router, agent.announces)
             self.plant.spawn(self._bring_in_line(router, held))
         return router
+
+    def probes_changed(self, agent: Agent, label: int, is_answered: bool) -> None:
+        """For the path that begins with this label of the agent's router."""
+        forwarding, router = self.plant.forwarding, self.plant.router_at(agent.address) or ""
+        held = forwarding.wanted.get(router, {})
+        silent = {each for each in (*forwarding.silent[router], label) if each in held}
+        forwarding.silent[router] = silent - {label} if is_answered else silent
+        if not is_answered:
+            log.warning("the agent of %s loses its probes on the path of label %d", router, label)
 
     def agent_down(self, agent: Agent) -> None:
         self._unplaced.pop(agent, None)
@@ -138,10 +167,30 @@ class Lsps:
             self.plant.store.put_segment(segment)
             self.transit.tell(segment)
         for lsp in self.plant.lsps.values() if segment.upstream is None else ():
-            if lsp.active is segment:
+            if segment in lsp.segments:
+                self._note_preemption(lsp, segment)
                 lsp.confirmed &= lsp.report is None or lsp.report.ero == segment.ero
                 moving.save(self.plant, lsp)
                 self._keeper.prompt(lsp)
+
+    def _on_preempted(self, tickets: Sequence[Hashable]) -> None:
+        lost = {ticket for ticket in tickets if isinstance(ticket, Segment)}
+        for segment in lost:
+            segment.preempted, segment.health = True, Health.BROKEN
+            if self.transit.segments.get(segment.id) is segment:
+                self.plant.store.put_segment(segment)
+                self.plant.spawn(self.transit.review_soon(segment))
+        for lsp in self.plant.lsps.values():
+            for segment in lost.intersection(lsp.segments):
+                self._note_preemption(lsp, segment)
+                moving.save(self.plant, lsp)
+                self._keeper.prompt(lsp)
+
+    def _note_preemption(self, lsp: Lsp, segment: Segment) -> None:
+        if segment.is_preempted and not lsp.is_preempted:
+            lsp.is_preempted = True
+            lsp.preemptions += 1
+            log.info("LSP %s is pre-empted", lsp.name)
 
     def _restore(self, lsp: Lsp) -> None:
         self.plant.lsps[lsp.name] = lsp

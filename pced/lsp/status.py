@@ -2,7 +2,9 @@
 
 from typing import Any
 
+from pced.lsp.flow_spec import Flow
 from pced.lsp.model import Lsp, Segment
+from pced.lsp.segments import booking_of
 from pced.lsp.service import Lsps
 from pced.paths.forms import hop_form, metrics_form
 from pced.paths.metrics import Metric
@@ -13,6 +15,7 @@ from pced.ted.snapshot import Ted
 
 def lsp(lsps: Lsps, lsp: Lsp) -> dict[str, Any]:
     request, report, active, ted = lsp.request, lsp.report, lsp.active, lsps.plant.ted
+    silent = _silent(lsps, lsp)
     return {
         "name": lsp.name,
         "id": lsp.id,
@@ -20,11 +23,23 @@ def lsp(lsps: Lsps, lsp: Lsp) -> dict[str, Any]:
         "declared": lsp.declared,
         "stored": lsp.spec is not None and lsps.plant.store.path is not None,
         "setup": str(lsp.setup),
-        "state": lsp.state if lsps.plant.lsps.get(lsp.name) is lsp else "deleted",
-        "problem": lsp.problem,
+        "state": state_of(lsps, lsp),
+        "problem": lsp.problem
+        or (silent and f"probes are lost on its {' and its '.join(silent)}")
+        or None,
         "from": request and request.source,
         "to": request and request.destination,
-        "bandwidth": request.bandwidth if request else 0,
+        "bandwidth": lsp.bandwidth,
+        "class": "high" if request and request.is_high else "low",
+        "max_bandwidth": request.bandwidth if request and request.is_high else None,
+        "preemptions": lsp.preemptions,
+        "flows": len(lsp.flows),
+        "standby": lsp.standby
+        and {
+            "path": _path(lsp.standby.whole_path, lsp.standby.ero, ted),
+            "in_use": silent == ["working path"],
+            **_labels(lsp.standby),
+        },
         "spec": lsp.spec and lsp.spec.to_json(),
         "disjoint": lsp.disjoint
         and {"group": lsp.disjoint.group, "apart": not (lsp.relaxed or lsp.clashes)},
@@ -43,6 +58,30 @@ def lsp(lsps: Lsps, lsp: Lsp) -> dict[str, Any]:
     }
 
 
+def state_of(lsps: Lsps, lsp: Lsp) -> str:
+    if lsps.plant.lsps.get(lsp.name) is not lsp:
+        return "deleted"
+    return "degraded" if lsp.state == "up" and _silent(lsps, lsp) else lsp.state
+
+
+def flow(lsps: Lsps, tunnel: Lsp, flow: Flow) -> dict[str, Any]:
+    spec, active = flow.spec, tunnel.active
+    labels = active.flow_labels if active else ()
+    is_there = tunnel.flows.get(spec.name) is flow
+    return {
+        "name": spec.name,
+        "from": spec.source,
+        "to": spec.destination,
+        "prefixes": list(map(str, spec.prefixes)),
+        "class": str(spec.traffic_class),
+        "rate": spec.rate,
+        "tunnel": tunnel.name,
+        "state": state_of(lsps, tunnel) if is_there else "deleted",
+        "label": labels[flow.slot] if is_there and flow.slot < len(labels) else None,
+        "stored": lsps.plant.store.path is not None,
+    }
+
+
 def segments(lsps: Lsps) -> list[dict[str, Any]]:
     return [
         {
@@ -51,7 +90,8 @@ def segments(lsps: Lsps) -> list[dict[str, Any]]:
             "peer": segment.upstream,
             "from": segment.path.start,
             "to": segment.request.destination,
-            "bandwidth": segment.request.bandwidth,
+            "bandwidth": booking_of(segment).bandwidth,
+            "max_bandwidth": booking_of(segment).maximum,
             "health": segment.whole_health.name.lower(),
             "path": _path(segment.path, segment.path.hops, lsps.plant.ted),
             **_labels(segment),
@@ -71,8 +111,12 @@ def ledger(lsps: Lsps) -> list[dict[str, Any]]:
             "booked_by_priority": booked,
             "free_by_priority": [None if left == float("inf") else left for left in free],
             "lsps": count,
+            "booked_high": high,
+            "maxima": committed,
+            "held": held,
+            "channels": channels,
         }
-        for link, booked, free, count in lsps.plant.ledger.usage()
+        for link, booked, free, count, high, committed, held, channels in lsps.plant.ledger.usage()
     ]
 
 
@@ -88,6 +132,7 @@ def labels(lsps: Lsps) -> list[dict[str, Any]]:
                     "prefix": None if isinstance(match, int) else str(match),
                     "out": instruction.label,
                     "next_hop": instruction.next_hop,
+                    "inner": instruction.inner,
                 }
                 for match, instruction in forwarding.wanted[router].items()
             ],
@@ -95,6 +140,12 @@ def labels(lsps: Lsps) -> list[dict[str, Any]]:
         for router in sorted({*forwarding.agents, *forwarding.wanted})
         if router in forwarding.agents or forwarding.wanted[router]
     ]
+
+
+def _silent(lsps: Lsps, lsp: Lsp) -> list[str]:
+    silent = lsps.plant.forwarding.silent
+    paths = zip(("working path", "standby"), lsp.segments if lsp.standby else (), strict=False)
+    return [name for name, each in paths if each.label in silent.get(each.path.start, ())]
 
 
 def _labels(segment: Segment | None) -> dict[str, int | None]:

@@ -16,6 +16,7 @@ from pced.interdomain.keys import QUARANTINE
 from pced.lsp import records
 from pced.lsp.database_file import StoreError, damaged, migrate, open_database
 from pced.lsp.errors import SetupError
+from pced.lsp.flow_spec import Flow
 from pced.lsp.model import Lsp, Segment
 from pced.ted.model import Link
 
@@ -36,6 +37,9 @@ class Contents:
     lsps: tuple[Lsp, ...] = ()
     segments: tuple[Segment, ...] = ()
     keys: tuple[StoredKey, ...] = ()
+    flows: tuple[tuple[str, Flow], ...] = ()  # each with its tunnel's ID
+    standbys: frozenset[str] = frozenset()  # segments
+    announcing: tuple[str, ...] = ()  # routers
 
 
 class Store:
@@ -71,6 +75,15 @@ class Store:
 
     def drop_segment(self, segment: Segment) -> None:
         self._change("segments", segment.id, None)
+
+    def put_flow(self, tunnel: Lsp, flow: Flow) -> None:
+        self._change("flows", flow.spec.name, records.write_flow(tunnel, flow))
+
+    def drop_flow(self, flow: Flow) -> None:
+        self._change("flows", flow.spec.name, None)
+
+    def put_announcing(self, router: str, announces: bool) -> None:
+        self._change("announcing", router, {} if announces else None)
 
     def put_key(self, key: int, links: tuple[Link, ...], lifetime: float) -> None:
         record = {"links": list(map(records.write_link, links)), "expires": time.time() + lifetime}
@@ -134,10 +147,17 @@ class Store:
             with self._database as database:
                 database.execute("BEGIN")
                 migrate(database)
+                lsps = [record for _, record in self._rows("lsps")]
+                flows = tuple(records.read_flow(record) for _, record in self._rows("flows"))
+                if lost := {id for id, _ in flows} - {record["id"] for record in lsps}:
+                    raise LookupError(f"a flow's tunnel {min(lost)} is missing")
                 return Contents(
-                    tuple(records.read_lsp(record) for _, record in self._rows("lsps")),
+                    tuple(map(records.read_lsp, lsps)),
                     tuple(records.read_segment(record) for _, record in self._rows("segments")),
                     tuple(sorted(self._keys(), key=lambda key: key.seconds_left)),
+                    flows,
+                    frozenset(filter(None, (record.get("standby") for record in lsps))),
+                    tuple(router for router, _ in self._rows("announcing")),
                 )
         except sqlite3.OperationalError as error:
             if "no such" in str(error):

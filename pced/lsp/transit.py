@@ -3,24 +3,26 @@
 import asyncio
 import logging
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 
 from pced import logs
 from pced.interdomain import disclosure
 from pced.interdomain.keys import KeysExhausted
-from pced.lsp import segments
+from pced.lsp import chains, segments
+from pced.lsp.amending import amend
 from pced.lsp.errors import Outdated, SetupError
-from pced.lsp.model import Health, Segment, Stitch
+from pced.lsp.model import Load, Segment, Stitch
 from pced.lsp.plant import Plant
 from pced.lsp.ports import Neighbour, Order
-from pced.lsp.spec import LOWEST_PRIORITY, Setup
+from pced.lsp.spec import Setup
 from pced.lsp.walking import end_of, measure, own_part
-from pced.paths.find import find_paths
+from pced.paths.find import find_wanted
 from pced.paths.path import NoPath, Path
 from pced.paths.problem import Problem
 from pced.paths.request import Purpose
 from pced.paths.resources import hop_owner
+from pced.ted.room import LOWEST_PRIORITY
 
 MAX_PER_PEER = 65_536
 
@@ -53,7 +55,7 @@ class Transit:
         try:
             async with self._turns[order.id]:
                 segment, rest = self._lay_out(order, peer)
-                await segments.build(plant, segment, rest, order.request.bounds)
+                await segments.build(plant, segment, rest, order.request.bounds, order.way_back)
                 try:
                     plant.store.put_segment(segment)
                     await plant.store.flush()
@@ -64,18 +66,36 @@ class Transit:
                 log.info("set up a segment for %s to %s", peer.domain, order.request.destination)
                 self.keep(segment)
                 self.tell(segment)
+                if segment.preempted:
+                    plant.spawn(self.review_soon(segment))
                 if rest is not None:
                     self.on_transit()
         except SetupError as error:
             log.warning(
                 "no segment for %s to %s: %s", peer.domain, order.request.destination, error
             )
-            if plant.context().confidential:  # the words name inner routers
-                raise type(error)("the reason is in its PCE's log") from None
-            raise
+            raise self._for_peer(error) from None
         finally:
             if order.id not in self.segments:
                 self._turns.pop(order.id, None)
+
+    async def amend(self, id: str, peer: str, load: Load, doomed: Sequence[str]) -> None:
+        """Raises SetupError."""
+        async with self._turns[id] if id in self._per_peer[peer] else asyncio.Lock():
+            if id not in self._per_peer[peer]:
+                raise Outdated("there is no such segment")
+            segment = self.segments[id]
+            try:
+                with logs.about(segment.lsp):
+                    await amend(self._plant, segment, load, doomed)
+            except SetupError as error:
+                log.warning("cannot change a segment to %s: %s", segment.request.destination, error)
+                raise self._for_peer(error) from None
+            finally:
+                self._plant.store.put_segment(segment)
+                self._plant.spawn(self.review_soon(segment))
+            await self._plant.store.flush()
+            self.tell(segment)
 
     async def release(self, id: str, peer: str | None) -> None:
         async with self._turns.get(id, asyncio.Lock()):
@@ -112,6 +132,17 @@ class Transit:
             self._told[segment.id] = stitch
             peer.report(segment.id, stitch)
 
+    async def review_soon(self, segment: Segment) -> None:
+        """A review does nothing while the segment's turn is taken."""
+        async with self._turns.get(segment.id, asyncio.Lock()):
+            pass
+        self.review(segment)
+
+    def _for_peer(self, error: SetupError) -> SetupError:
+        """The words name inner routers."""
+        is_secret = self._plant.context().confidential
+        return type(error)("the reason is in its PCE's log") if is_secret else error
+
     def _lay_out(self, order: Order, peer: Neighbour) -> tuple[Segment, Path | None]:
         plant, ted, asked = self._plant, self._plant.ted, order.path
         if not plant.has_ted or len(self._per_peer[peer.address]) >= MAX_PER_PEER:
@@ -129,11 +160,17 @@ class Transit:
         ):
             raise Outdated("the path is no longer there, or its key has expired")
         request = segments.with_share(order.request, path, order.request.bounds)
+        unlabelled = Setup.RSVP_TE if order.signalled else Setup.BOOKED
+        setup = Setup.LABELS if order.labelled else unlabelled
+        if setup is not Setup.RSVP_TE and not request.is_high:
+            request = replace(request, setup_priority=LOWEST_PRIORITY)
+        if request.wavelength:  # its channels are chosen when it is booked
+            steps = [ted.links[ted.index_of(link)] for link in path.links]
         segment = Segment(
             id=order.id,
             lsp=order.lsp,
-            setup=Setup.LABELS if order.labelled else Setup.RSVP_TE,
-            request=replace(request, setup_priority=LOWEST_PRIORITY) if order.labelled else request,
+            setup=setup,
+            request=request,
             steps=tuple(steps),
             path=path,
             upstream=peer.address,
@@ -158,6 +195,8 @@ class Transit:
                     log.info("cannot repair a segment of an LSP to %s: %s", to, error)
         if self.segments.get(old.id) is old:
             self.tell(old)
+            if old.preempted and old.upstream not in plant.neighbours:  # nobody will take it down
+                await plant.forwarding.remove(old.instructions)
         else:
             self._turns.pop(old.id, None)
 
@@ -168,19 +207,20 @@ class Transit:
         if not {old.path.start, end_of(old.path)} <= view.nodes.keys() or not old.path.links:
             raise SetupError("a router at its ends is gone")
         problem = Problem(view, old.request, [old.path.start], [Path(end_of(old.path))])
-        found = await plant.context().run(lambda budget: find_paths(problem, budget))
+        found = await plant.context().run(lambda budget: find_wanted(problem, budget))
         if isinstance(found, NoPath):
             raise SetupError(str(found))
         assert old.label is not None
         last = old.onward.stitch.label if old.onward else None
-        placed = segments.chain(found[0].links, old.label, plant.labels.draw(), last)
+        placed = chains.forwards(found[0].links, old.label, plant.labels.draw(), last)
         new = replace(old, steps=found[0].links, path=found[0], instructions=placed)
+        new.pops, new.preempted = (), False
         plant.ledger.book(new, segments.booking_of(new))
         plant.labels.hold(placed)
         try:
             for router, instruction in placed[:-1]:
                 await plant.forwarding.install(router, instruction)
-            plant.store.put_segment(new)
+            plant.store.put_segment(replace(new, pops=old.pops))
             await plant.store.flush()
             await plant.forwarding.install(*placed[-1])
         except SetupError:
@@ -188,13 +228,15 @@ class Transit:
             plant.forwarding.restore(old.instructions)
             await segments.release(plant, new)
             raise
+        new.pops, old.pops = old.pops, ()
         self.keep(new)
         plant.moves += 1
         if new.onward and new.onward.peer:
             plant.leading_on[new.onward.id] = new
         plant.ledger.release(old)
         plant.spawn(segments.drain(plant, old))
-        new.health = Health.WHOLE
+        if segments.check(plant, new):
+            plant.spawn(self.review_soon(new))
         return new
 
     def _stitch(self, segment: Segment) -> Stitch:
@@ -204,4 +246,5 @@ class Transit:
                 path = disclosure.conceal(path, segment.request.destination, context)
             except KeysExhausted:
                 path = replace(path, hops=())
-        return Stitch(segment.label, replace(path, links=()), segment.whole_health)
+        inner = segment.is_preempted, segment.echo, segment.flow_labels
+        return Stitch(segment.label, replace(path, links=()), segment.whole_health, *inner)

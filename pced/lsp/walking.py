@@ -12,7 +12,8 @@ from pced.paths.moves import Move
 from pced.paths.path import AddressHop, Hop, Interface, LabelHop, Path, PathKey
 from pced.paths.request import PathRequest
 from pced.paths.resources import hop_owner
-from pced.ted.model import Link
+from pced.paths.wavelengths import with_links
+from pced.ted.model import Link, lit
 from pced.ted.snapshot import Ted
 
 _ANY = PathRequest(source="", destination="")
@@ -40,7 +41,11 @@ def measure(ted: Ted, start: str, steps: Sequence[Step]) -> Path | None:
     """The links and metrics that these steps have now. None if they lead nowhere."""
     if start not in ted.local or (moves := _moves(ted, start, steps)) is None:
         return None
-    return assemble(ted, _ANY, moves, Path(moves[-1].target if moves else start), Budget())
+    path = assemble(ted, _ANY, moves, Path(moves[-1].target if moves else start), Budget())
+    channels = [step.channel for step in steps if isinstance(step, Link)]
+    if len(channels) < len(steps) or all(channel is None for channel in channels):
+        return path
+    return with_links(path, list(map(lit, path.links, channels)))
 
 
 def end_of(path: Path) -> str:
@@ -68,7 +73,8 @@ def _steps(ted: Ted, keys: PathKeys, node: str, hop: Hop) -> Sequence[Step] | No
     towards = [link for i in ted.outgoing[node] if (link := ted.links[i]).target == owner]
     named = [link for link in towards if _is_named(link, hop)]
     # A router ID leaves the choice among parallel links open.
-    return [min(named or towards, key=lambda link: link.te_cost)] if towards else None
+    channel = hop.channel if isinstance(hop, AddressHop) else None
+    return [lit(min(named or towards, key=lambda x: x.te_cost), channel)] if towards else None
 
 
 def _is_named(link: Link, hop: AddressHop | Interface) -> bool:

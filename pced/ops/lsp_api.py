@@ -1,8 +1,9 @@
-"""The routes of the JSON API that show and change LSPs."""
+"""The routes of the JSON API that show and change LSPs and flows."""
 
 import asyncio
 import json
 from collections.abc import Awaitable, Callable, Coroutine
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -14,6 +15,7 @@ from pced.files.schema import Section, parse_flag, validate
 from pced.files.units import shown
 from pced.lsp import status
 from pced.lsp.errors import Rejected, SetupError, UnknownLsp, Unplaceable
+from pced.lsp.flow_spec import FlowSpec
 from pced.lsp.service import Lsps
 from pced.lsp.spec import LspFile, LspSpec
 from pced.ops.http_errors import refusal
@@ -48,8 +50,7 @@ def lsp_routes(
         return status.lsp(lsps, modified)
 
     async def delete(request: web.Request) -> object:
-        if request.query:
-            raise _Invalid("this route has no options")
+        _refuse_options(request)
         return status.lsp(lsps, await intents.delete(request.match_info["name"]))
 
     async def apply(request: web.Request) -> object:
@@ -64,6 +65,21 @@ def lsp_routes(
             }
             for name, action in changes
         ]
+
+    async def every_flow(_: web.Request) -> object:
+        return sorted((status.flow(lsps, *each) for each in lsps.flows), key=itemgetter("name"))
+
+    async def one_flow(request: web.Request) -> object:
+        return status.flow(lsps, *lsps.flows.find(request.match_info["name"]))
+
+    async def admit(request: web.Request) -> object:
+        _refuse_options(request)
+        spec = validated(FlowSpec, await json_body(request))
+        return status.flow(lsps, *await lsps.flows.add(spec))
+
+    async def delete_flow(request: web.Request) -> object:
+        _refuse_options(request)
+        return status.flow(lsps, *await lsps.flows.delete(request.match_info["name"]))
 
     def serving(work: Work, success: int = 200) -> Callable[[web.Request], Awaitable[web.Response]]:
         async def handle(request: web.Request) -> web.Response:
@@ -82,6 +98,10 @@ def lsp_routes(
         ("GET", "lsps/{name:.+}", serving(one)),
         ("PATCH", "lsps/{name:.+}", serving(modify)),
         ("DELETE", "lsps/{name:.+}", serving(delete)),
+        ("GET", "flows", serving(every_flow)),
+        ("POST", "flows", serving(admit, 201)),
+        ("GET", "flows/{name:.+}", serving(one_flow)),
+        ("DELETE", "flows/{name:.+}", serving(delete_flow)),
     ]
 
 
@@ -104,6 +124,11 @@ def validated(section: type[S], body: object) -> S:
         return validate(section, Document(Path("the request"), body, lambda at: [None] * len(at)))
     except InputError as error:
         raise _Invalid(str(error).replace("the request: ", "")) from None
+
+
+def _refuse_options(request: web.Request) -> None:
+    if request.query:
+        raise _Invalid("this route has no options")
 
 
 def _flag(request: web.Request, name: str) -> bool:

@@ -9,6 +9,7 @@ from prometheus_client.metrics import MetricWrapperBase
 
 from pced.interdomain.settings import Strategy
 from pced.interdomain.summaries.advertiser import Kind
+from pced.lsp import status
 from pced.lsp.service import Lsps
 from pced.ops.state import State
 from pced.ted.freshness import Freshness
@@ -99,6 +100,13 @@ class Metrics:
         self.agents = _gauge("agents", "Routers whose agents are synchronised.")
         self.labels = _gauge("labels", "Labels in use.")
         self.booked = _gauge("booked_bits_per_second", "The sum of the bookings on all links.")
+        self.held = _gauge("held_bits_per_second", "The sum of the holds on all links.")
+        self.holds_lost = _counter("holds_lost", "Holds that were `undone` or `expired`.", "reason")
+        self.preemptions = _counter("preemptions", "LSPs that were pre-empted in this domain.")
+        self.flows = _gauge("flows", "Flows that enter in this domain.")
+        self.admissions = _counter(
+            "flow_requests", "Flows that were `admitted` or `refused`.", "result"
+        )
         self.tls_expiry = _gauge(
             "tls_expiry_timestamp_seconds",
             "When the daemon's `certificate` or `crl` runs out. Infinite without one.",
@@ -153,15 +161,26 @@ class Metrics:
             self._read_ospf(ospf)
 
     def _read_lsps(self, lsps: Lsps) -> None:
-        plant, states = lsps.plant, [lsp.state for lsp in lsps.plant.lsps.values()]
+        plant, usage = lsps.plant, list(lsps.plant.ledger.usage())
+        states = [status.state_of(lsps, lsp) for lsp in plant.lsps.values()]
         for state in "up", "degraded", "pending", "down", "deleting", "reported":
             self.lsps.labels(state).set(states.count(state))
-        self.lsp_moves.reset()
-        self.lsp_moves.inc(plant.moves)
+        for counter, count in (
+            (self.lsp_moves, plant.moves),
+            (self.preemptions, plant.ledger.preempted),
+            (self.holds_lost.labels("undone"), plant.ledger.undone),
+            (self.holds_lost.labels("expired"), plant.holds.expired),
+            (self.admissions.labels("admitted"), lsps.flows.admitted),
+            (self.admissions.labels("refused"), lsps.flows.refused),
+        ):
+            counter.reset()
+            counter.inc(count)
         self.segments.set(len(lsps.transit.segments))
         self.agents.set(len(plant.forwarding.agents))
         self.labels.set(len(plant.labels))
-        self.booked.set(sum(sum(usage.booked) for usage in plant.ledger.usage()))
+        self.booked.set(sum(sum(each.booked) for each in usage))
+        self.held.set(sum(each.held for each in usage))
+        self.flows.set(sum(1 for _ in lsps.flows))
 
     def _read_ospf(self, ospf: dict[str, Any]) -> None:
         self.ospf_lsas.set(ospf["lsas"])

@@ -8,6 +8,7 @@ from typing import Any
 import yaml
 
 from pced.files.json_schema import Schema, object_schema
+from pced.lsp.flow_spec import FlowSpec
 from pced.lsp.spec import LspFile, LspSpec
 from pced.ops.path_query import PathQuery
 
@@ -21,6 +22,7 @@ def description() -> Schema:
     _require_all(schemas)
     schemas |= {"LspSpec": spec, "LspChanges": {**spec, "required": []}}
     schemas |= {"LspFile": object_schema(LspFile), "PathQuery": object_schema(PathQuery)}
+    schemas["FlowSpec"] = object_schema(FlowSpec)
     for route in api["paths"].values():
         for operation in (each for key, each in route.items() if key != "parameters"):
             if body := operation.get("requestBody"):

@@ -86,6 +86,22 @@ paths:
     delete:
       summary: Remove an LSP in every domain
       responses: {200: Lsp, 400: Error, 404: Error, 409: Error, 422: Error}
+  /flows:
+    get:
+      summary: The flows that enter in this domain
+      responses: {200: [Flow]}
+    post:
+      summary: Admit a flow into a tunnel of its class, or say why not
+      requestBody: FlowSpec
+      responses: {201: Flow, 400: Error, 409: Error, 422: Error}
+  /flows/{name}:
+    parameters: [{name: name, in: path, required: true, schema: {type: string}}]
+    get:
+      summary: One flow
+      responses: {200: Flow, 404: Error}
+    delete:
+      summary: Remove a flow
+      responses: {200: Flow, 400: Error, 404: Error, 422: Error}
   /openapi.json:
     get:
       summary: This description
@@ -254,6 +270,9 @@ components:
         admin_groups: *whole_or_null
         srlgs: {type: [array, "null"], items: *whole}
         adj_sid: *whole_or_null
+        low_limit: *number_or_null
+        high_limit: *number_or_null
+        channels: *whole_or_null
     Booking:
       type: object
       properties:
@@ -265,6 +284,10 @@ components:
         booked_by_priority: {type: array, items: *number}
         free_by_priority: {type: array, items: *number_or_null, description: Null is unlimited.}
         lsps: *whole
+        booked_high: {<<: *number, description: The part of `booked` that is of the high class.}
+        maxima: {<<: *number, description: Of the high class.}
+        held: {<<: *number, description: For computations under way.}
+        channels: {type: array, items: *whole}
     Router:
       type: object
       properties:
@@ -279,6 +302,7 @@ components:
               prefix: *text_or_null
               out: {<<: *whole_or_null, description: Null pops.}
               next_hop: *text_or_null
+              inner: {<<: *whole_or_null, description: A flow's label.}
     Hop:
       type: object
       description: An address, a label or a path key, with what is known of the router there.
@@ -287,6 +311,7 @@ components:
         address: *text
         interface: *whole
         loose: *flag
+        channel: *whole
         label: *whole
         key: *whole
         pce_id: *text
@@ -340,6 +365,7 @@ components:
         from: *text
         to: *text
         bandwidth: *number
+        max_bandwidth: *number_or_null
         health: {enum: [whole, degraded, broken]}
         path: &route {$ref: "#/components/schemas/Route"}
         label: *whole_or_null
@@ -352,8 +378,8 @@ components:
         origin: {enum: [api, router, request]}
         declared: *flag
         stored: *flag
-        setup: {enum: [auto, labels, sr, rsvp-te]}
-        state: {enum: [up, degraded, pending, down, deleting, deleted, reported]}
+        setup: {enum: [auto, labels, sr, rsvp-te, booked]}
+        state: &state {enum: [up, degraded, pending, down, deleting, deleted, reported]}
         problem: *text_or_null
         from: *text_or_null
         to: *text_or_null
@@ -361,6 +387,17 @@ components:
         spec: {anyOf: [{$ref: "#/components/schemas/LspSpec"}, {type: "null"}]}
         disjoint: {type: [object, "null"], properties: {group: *text, apart: *flag}}
         moves: *whole
+        class: &class {enum: [low, high]}
+        max_bandwidth: *number_or_null
+        preemptions: *whole
+        flows: *whole
+        standby:
+          type: [object, "null"]
+          properties:
+            path: *route
+            in_use: *flag
+            label: *whole_or_null
+            next_label: *whole_or_null
         router:
           type: [object, "null"]
           properties:
@@ -373,6 +410,19 @@ components:
         path: *route
         label: *whole_or_null
         next_label: *whole_or_null
+    Flow:
+      type: object
+      properties:
+        name: *text
+        from: *text
+        to: *text
+        prefixes: *texts
+        class: *class
+        rate: *number
+        tunnel: *text
+        state: {<<: *state, description: That of its tunnel.}
+        label: {<<: *whole_or_null, description: The inner one.}
+        stored: *flag
     Change:
       type: object
       properties:

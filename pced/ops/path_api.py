@@ -40,7 +40,8 @@ async def compute_paths(state: State, http: web.Request) -> web.Response:
             if state.is_ready:
                 found = await _compute(request, query.diversity, context)
         except pce.Unsupported:
-            return refusal(400, "disjoint: pced finds disjoint pairs only inside one domain")
+            only = "only inside one domain, and not with balance or wavelength"
+            return refusal(400, f"disjoint: pced finds disjoint pairs {only}")
         said = f"no path: {found}" if isinstance(found, NoPath) else "a path"
         log.debug("API request (%s to %s): %s", request.source, request.destination, said)
     paths = [

@@ -16,7 +16,10 @@ from pced.paths.metrics import Metric
 from pced.paths.request import MAX_PATHS, Diversity, PathRequest
 from pced.ted.snapshot import Ted
 
-_ONLY_FOR_AN_LSP = "name", "setup", "prefixes", "color", "binding_sid", "disjoint"
+_ONLY_FOR_AN_LSP = (
+    *("name", "setup", "prefixes", "color", "binding_sid", "disjoint", "max_bandwidth"),
+    *("route", "pre_reserve", "tunnel", "protect", "probe_interval"),
+)
 _TERMS: dict[str, Any] = {
     key: (field.annotation, copy(field))
     for key, field in LspSpec.model_fields.items()
@@ -52,6 +55,11 @@ class PathQuery(_Terms):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        terms = dict(self)
+        if terms["wavelength"] and (self.sr or self.msd):
+            raise Conflicts(Fault(("wavelength",), "it does not go with SR"))
+        if terms["balance"] and self.nonlinear:
+            raise Conflicts(Fault(("balance",), "it does not go with nonlinear"))
         if self.paths == 1 and not self.nonlinear:
             return self
         key = "nonlinear" if self.nonlinear else "paths"

@@ -85,10 +85,10 @@ def _overbooked(
     held = [held_links(ted, request, budget) for request in requests]
     for index, members in sorted(users.items()):
         given_back = sum(requests[m].existing_bandwidth for m in members if index in held[m])
-        for priority in {requests[member].setup_priority for member in members}:
-            rivals = tuple(member for member in members if _rank(requests[member]) <= priority)
+        for request in {requests[member].rank: requests[member] for member in members}.values():
+            rivals = tuple(m for m in members if _rank(requests[m]) <= request.setup_priority)
             needed = sum(requests[member].bandwidth for member in rivals)
-            if needed * (1 - ROUNDING) > free_on(ted, index, priority, given_back):
+            if needed * (1 - ROUNDING) > free_on(ted, index, request, given_back):
                 yield Conflict(rivals, frozenset([index]), Reason.BANDWIDTH)
 
 

@@ -7,7 +7,9 @@ from pced.paths.budget import Budget
 from pced.paths.metrics import ROUNDING
 from pced.paths.request import Exclusion, PathRequest
 from pced.paths.resources import excluded_links, links_along
+from pced.paths.wavelengths import open_channels
 from pced.ted.model import Link
+from pced.ted.room import whole_of
 from pced.ted.snapshot import Ted
 
 # Testing a link against a constraint is several times cheaper than a step of the search.
@@ -20,7 +22,12 @@ def usable_links(ted: Ted, request: PathRequest, budget: Budget) -> list[bool]:
     fit = [True] * len(ted.links)
     if request.bandwidth:
         needed = request.bandwidth * (1 - ROUNDING)
-        fit = [free >= needed for free in _free_bandwidth(ted, request, budget)]
+        fit = [free >= needed for free in free_bandwidth(ted, request, budget)]
+    if request.max_load is not None:
+        most = request.max_load * (1 + ROUNDING)
+        fit = [ok and load <= most for ok, load in zip(fit, loads(ted), strict=True)]
+    if request.wavelength:
+        fit = [ok and mask > 0 for ok, mask in zip(fit, open_channels(ted, request), strict=True)]
     if affinity := request.affinity:
         fit = [
             ok and affinity.admits(link.admin_groups or 0)
@@ -56,19 +63,27 @@ def held_links(ted: Ted, request: PathRequest, budget: Budget) -> set[int]:
     return held
 
 
-def free_on(ted: Ted, index: int, priority: int, given_back: float) -> float:
+def loads(ted: Ted) -> list[float]:
+    """The percentage of each link that is reserved."""
+    wholes = ted.derived("wholes", lambda: list(map(whole_of, ted.links)))
+    return [
+        0 if whole == math.inf else 100 * max(0, 1 - left / whole) if whole else 100
+        for whole, left in zip(wholes, ted.unreserved(), strict=True)
+    ]
+
+
+def free_on(ted: Ted, index: int, request: PathRequest, given_back: float) -> float:
     # A TED that never counted the old LSP has nothing to give back.
-    capacity, free = ted.links[index].capacity, ted.free(priority)[index]
+    capacity, free = ted.links[index].capacity, ted.free(*request.rank)[index]
     return max(free, min(free + given_back, math.inf if capacity is None else capacity))
 
 
-def _free_bandwidth(ted: Ted, request: PathRequest, budget: Budget) -> Sequence[float]:
-    priority = request.setup_priority
-    free = ted.free(priority)
+def free_bandwidth(ted: Ted, request: PathRequest, budget: Budget) -> Sequence[float]:
+    free = ted.free(*request.rank)
     if request.existing_bandwidth:
         free = list(free)
         for index in held_links(ted, request, budget):
-            free[index] = free_on(ted, index, priority, request.existing_bandwidth)
+            free[index] = free_on(ted, index, request, request.existing_bandwidth)
     return free
 
 

@@ -42,7 +42,8 @@ def diagnose(problem: Problem, budget: Budget) -> NoPath:
 
 def _constraints(request: PathRequest) -> list[Cause]:
     asked = {
-        Reason.BANDWIDTH: request.bandwidth,
+        Reason.BANDWIDTH: request.bandwidth or request.max_load is not None,
+        Reason.WAVELENGTH: request.wavelength,
         Reason.AFFINITY: request.affinity,
         Reason.EXCLUSIONS: any(exclusion.mandatory for exclusion in request.all_exclusions()),
         Reason.WAYPOINTS: request.waypoints,
@@ -62,6 +63,8 @@ def _only(request: PathRequest, kept: Set[Cause]) -> PathRequest:
         request,
         objective=Metric.HOPS,
         bandwidth=request.bandwidth if Reason.BANDWIDTH in kept else 0,
+        max_load=request.max_load if Reason.BANDWIDTH in kept else None,
+        wavelength=Reason.WAVELENGTH in kept,
         affinity=request.affinity if Reason.AFFINITY in kept else Affinity(),
         bidirectional=Reason.BIDIRECTIONAL in kept,
         segment_routing=request.segment_routing and labelled,

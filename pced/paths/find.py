@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from pced.paths.balance import most_balanced
 from pced.paths.budget import Budget, BudgetExhausted
 from pced.paths.diagnosis import diagnose
 from pced.paths.path import NoPath, Outcome, Path, Reason
@@ -29,6 +30,15 @@ def find_several(
 
 
 def find_wanted(problem: Problem, budget: Budget) -> list[Path] | NoPath:
+    if problem.request.balance is None:
+        return _find_cheapest(problem, budget)
+    try:
+        return most_balanced(problem, budget, lambda within: _find_cheapest(within, budget))
+    except BudgetExhausted:
+        return solve_greedily(problem, budget) or out_of_budget(problem.ted)
+
+
+def _find_cheapest(problem: Problem, budget: Budget) -> list[Path] | NoPath:
     if not problem.request.needs_every_path:
         return find_paths(problem, budget)
     paths = find_paths(replace(problem, whole_tree=True), budget)

@@ -9,8 +9,9 @@ from pced.paths.path import AddressHop, Hop, Interface, LabelHop, PathKey
 
 def hop_form(hop: Hop) -> dict[str, Any]:
     match hop:
-        case AddressHop(address, loose):
-            return {"address": address, **({"loose": True} if loose else {})}
+        case AddressHop(address, loose, channel):
+            lit = {} if channel is None else {"channel": channel}
+            return {"address": address, **({"loose": True} if loose else {}), **lit}
         case Interface(router, number):
             return {"address": router, "interface": number}
         case PathKey(pce_id, key):

@@ -13,10 +13,11 @@ from pced.ted.model import Domain, Link
 class AddressHop:
     address: str
     loose: bool = False
+    channel: int | None = None  # of a lightpath, on the link to it
 
     @classmethod
     def across(cls, link: Link) -> "AddressHop":
-        return cls(link.target_address or link.target)
+        return cls(link.target_address or link.target, channel=link.channel)
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,6 +83,8 @@ class Reason(StrEnum):
     CONFIDENTIAL = "confidential"
     TTL = "ttl"
     WRONG_DOMAIN = "wrong_domain"
+    WAVELENGTH = "wavelength"
+    OVERTAKEN = "overtaken"
 
 
 _WORDS = {
@@ -104,6 +107,8 @@ _WORDS = {
     Reason.CONFIDENTIAL: "a confidential domain does not give out its SIDs",
     Reason.TTL: "the route crosses more domains than interdomain.ttl allows",
     Reason.WRONG_DOMAIN: "the destination is not in the domain that the request names",
+    Reason.WAVELENGTH: "no wavelength is free along the whole way",
+    Reason.OVERTAKEN: "another request took the bandwidth before it could be held",
 }
 
 Cause: TypeAlias = Reason | Metric  # a metric stands for the request's bound on it

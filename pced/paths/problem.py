@@ -14,6 +14,7 @@ from pced.paths.kernel import Cost, Label
 from pced.paths.moves import LinkMoves, Move, Place, SegmentMoves
 from pced.paths.path import Path
 from pced.paths.request import PathRequest
+from pced.paths.wavelengths import first_fit, layers, with_links
 from pced.paths.yardstick import Yardstick
 from pced.ted.model import Link
 from pced.ted.snapshot import Ted
@@ -36,7 +37,10 @@ class Problem:
 
     def solve(self, budget: Budget, *, greedy: bool = False) -> list[Path]:
         """The answer, the cheapest path first; empty when there is none."""
-        return Solver(self, budget).solve(self.onward, greedy=greedy)
+        return self.solver(budget).solve(self.onward, greedy=greedy)
+
+    def solver(self, budget: Budget) -> "Solver | LayeredSolver":
+        return (LayeredSolver if self.request.wavelength else Solver)(self, budget)
 
     def within(self, links: Iterable[Link]) -> "Problem":
         """The same problem with every other link barred."""
@@ -136,3 +140,30 @@ class Solver:
             repeated |= routers & seen
             seen |= routers
         return repeated
+
+
+class LayeredSolver:
+    """For a lightpath: one search on the links that have each channel."""
+
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self._problem = problem
+        self._solvers = [
+            Solver(replace(problem, barred=problem.barred | lacking), budget)
+            for lacking in layers(problem.ted, problem.request)
+        ]
+
+    def least(self, end: str) -> Cost | None:
+        floors = filter(None, (solver.least(end) for solver in self._solvers))
+        return tuple(map(min, zip(*floors, strict=True))) or None
+
+    def solve(self, onward: Sequence[Path], *, greedy: bool = False) -> list[Path]:
+        ted, request = self._problem.ted, self._problem.request
+        yardstick, fronts = Yardstick(request), dict[str, list[Cost]]()
+        found = (path for solver in self._solvers for path in solver.solve(onward, greedy=greedy))
+        kept = []
+        for path in sorted(found, key=yardstick.cost_of):
+            cost, front = yardstick.cost_of(path), fronts.setdefault(path.start, [])
+            if not any(yardstick.dominates(other, cost) for other in front):
+                front.append(cost)
+                kept.append(with_links(path, first_fit(ted, request, path.links) or ()))
+        return kept if self._problem.whole_tree else kept[:1]

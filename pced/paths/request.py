@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from enum import Enum, Flag, auto
+from enum import Enum, Flag, StrEnum, auto
 from ipaddress import IPv4Network
 from typing import NamedTuple, TypeAlias
 
@@ -70,6 +70,14 @@ class Purpose(NamedTuple):
 
     lsp: str
     labelled: bool  # it can pass only routers that have agents
+    holds: bool = False  # each domain holds the bandwidth of the paths that it offers
+
+
+class Balance(StrEnum):
+    """What comes before the objective: the path's worst link is to be as good as it can be."""
+
+    LEAST_LOAD = "least-load"
+    MOST_RESIDUAL = "most-residual"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -96,6 +104,15 @@ class PathRequest:
     count: int = 1  # up to this many paths, none of which dominates another
     nonlinear: bool = False  # minimise the largest ratio of a metric to its bound first
     purpose: Purpose | None = None
+    is_high: bool = False  # of the high class, whose `bandwidth` is the agreed maximum
+    balance: Balance | None = None
+    max_load: float | None = None  # the percentage of each link that may be reserved already
+    wavelength: bool = False  # a lightpath
+
+    @property
+    def rank(self) -> tuple[int, int, bool]:
+        """What `Ted.free` needs to know."""
+        return self.setup_priority, self.holding_priority, self.is_high
 
     @property
     def needs_every_path(self) -> bool:

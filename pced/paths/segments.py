@@ -11,7 +11,7 @@ from pced.paths.find import solve_greedily
 from pced.paths.kernel import Cost
 from pced.paths.metrics import ROUNDING, Metric
 from pced.paths.path import Path
-from pced.paths.problem import Problem, Solver
+from pced.paths.problem import LayeredSolver, Problem, Solver
 from pced.paths.request import PathRequest
 from pced.paths.yardstick import Yardstick
 from pced.ted.snapshot import Ted
@@ -46,7 +46,7 @@ class Segments:
         self._budget = budget
         self._needed = request.bounds
         self._yardstick = Yardstick(request)
-        self._solvers: dict[str, Solver] = {}
+        self._solvers: dict[str, Solver | LayeredSolver] = {}
         kinds: dict[Hashable, _Kind] = ted.derived("segments", dict)
         if sum(len(kind.known) + 1 for kind in list(kinds.values())) > MAX_REMEMBERED:
             kinds.clear()
@@ -80,11 +80,11 @@ class Segments:
             return known
         return known if all(known.bounds[m] >= bound for m, bound in self._needed.items()) else None
 
-    def _solver(self, start: str) -> Solver:
+    def _solver(self, start: str) -> Solver | LayeredSolver:
         if self._budget.exhausted:
             raise BudgetExhausted
         if start not in self._solvers:
-            self._solvers[start] = Solver(self._problem(start), self._budget)
+            self._solvers[start] = self._problem(start).solver(self._budget)
         return self._solvers[start]
 
     def _problem(self, start: str) -> Problem:
@@ -122,7 +122,7 @@ def _rounded(metric: Metric, bound: float) -> float:
 
 def _kind_of(ted: Ted, request: PathRequest) -> Hashable:
     """Requests of one kind have the same segments."""
-    needed, free = request.bandwidth * (1 - ROUNDING), ted.free(request.setup_priority)
+    needed, free = request.bandwidth * (1 - ROUNDING), ted.free(*request.rank)
     too_narrow = (
         tuple([i for i, left in enumerate(free) if left < needed])
         if needed > min(free, default=0)
@@ -132,6 +132,8 @@ def _kind_of(ted: Ted, request: PathRequest) -> Hashable:
     return (
         (request.objective, *sorted(request.bounds), request.bounds.get(Metric.LOSS, 0) >= 100),
         (too_narrow if needed else (), ted.barred),
+        None if request.max_load is None else (request.max_load, tuple(ted.unreserved())),
+        tuple(ted.open_channels()) if request.wavelength else None,
         (request.affinity, request.bidirectional, request.segment_routing),
         (request.exclusions, request.waypoints, request.last_leg_exclusions),
         (*held, tuple(free)) if request.existing_bandwidth else None,

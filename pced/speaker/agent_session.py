@@ -6,10 +6,12 @@ from contextlib import suppress
 
 import pcep
 from pced.lsp.errors import Outdated, SetupError, Unconfirmed
-from pced.lsp.instructions import Instruction
+from pced.lsp.instructions import Announcement, Instruction
 from pced.lsp.service import Lsps
+from pced.speaker.bookings import announcement_message
 from pced.speaker.commands import Commands
 from pced.speaker.connection import Connection
+from pced.speaker.extensions import Feature
 from pced.speaker.instructions import SETUP, lsp_of, read_ccis, write_ccis
 from pced.speaker.refusal import Refusal
 
@@ -21,14 +23,18 @@ log = logging.getLogger(__name__)
 
 
 class AgentSession:
-    def __init__(self, connection: Connection, lsps: Lsps, *, steers: bool) -> None:
+    def __init__(self, connection: Connection, lsps: Lsps, features: Feature) -> None:
         self.address = connection.address
         self.commands = Commands(connection, pcep.ErrorCode.UNKNOWN_LABEL)
         self._connection = connection
         self._lsps = lsps
-        self._steers = steers
+        self._steers = Feature.STEERING in features
+        self.announces = Feature.ANNOUNCING in features
         self._held: set[Instruction] | None = set()  # None once it is synchronised
         self._window = asyncio.Semaphore(_AT_ONCE)
+
+    def announce(self, announcement: Announcement) -> None:
+        self._connection.send(announcement_message(announcement))
 
     async def install(self, instruction: Instruction) -> None:
         await self._instruct(instruction, remove=False)
@@ -38,7 +44,10 @@ class AgentSession:
             await self._instruct(instruction, remove=True)
 
     def on_report(self, report: pcep.Report) -> None:
-        if self._held is None:
+        if self._held is None and report.srp is None and not report.ccis and report.lsp.plsp_id:
+            is_answered = report.lsp.operational == pcep.OperationalStatus.UP
+            self._lsps.probes_changed(self, report.lsp.plsp_id, is_answered)
+        elif self._held is None:
             self.commands.on_report(report)
         elif report.ends_synchronization:
             held, self._held = self._held, None

@@ -15,7 +15,7 @@ from pced.speaker import hpce, pce_answers, replies, routes, stateful_requests
 from pced.speaker.findings import with_steps
 from pced.speaker.notes import hop_notes
 from pced.speaker.refusal import Refusal
-from pced.speaker.requests import OBJECTIVES, read_options, read_request
+from pced.speaker.requests import BALANCES, OBJECTIVES, read_options, read_request
 from pced.speaker.service import Answer, Client, Service
 from pced.speaker.synchroniser import Batch
 from pced.speaker.trees import is_tree
@@ -166,7 +166,7 @@ def _in_group(request: PathRequest, group: pcep.SvecGroup, asn: int) -> PathRequ
     """Apply the objects that follow an SVEC (RFC 5541)."""
     if group.svec.other_flags & hpce.DOMAIN_DIVERSE:
         raise Refusal(pcep.ErrorCode.UNSUPPORTED_PARAMETER, "paths that share no domain")
-    if group.of and group.of.must_process and group.of.code not in OBJECTIVES:
+    if group.of and group.of.must_process and group.of.code not in {*OBJECTIVES} - {*BALANCES}:
         raise Refusal(pcep.ErrorCode.UNSUPPORTED_PARAMETER, f"objective function {group.of.code}")
     for metric in group.metrics:
         if metric.type in _CUMULATIVE and not metric.bound:

@@ -16,7 +16,13 @@ from pced.speaker.agent_session import AgentSession
 from pced.speaker.asker import Asker, Unanswered
 from pced.speaker.connection import Connection
 from pced.speaker.explorer import Explorer
-from pced.speaker.extensions import NOTICE_MESSAGE, Feature, Offer
+from pced.speaker.extensions import (
+    BOOKINGS_MESSAGE,
+    NOTICE_MESSAGE,
+    REACHABILITY_MESSAGE,
+    Feature,
+    Offer,
+)
 from pced.speaker.instructions import takes_labels
 from pced.speaker.observer import Observer
 from pced.speaker.opening import Role, kin_fault, setup_type_fault
@@ -173,7 +179,7 @@ class Conversation(Connection):
         if self.peer is not None:
             return Stitcher(self, self.peer.domain, lsps) if Feature.STITCHING in features else None
         if takes_labels(opened):
-            return AgentSession(self, lsps, steers=Feature.STEERING in features)
+            return AgentSession(self, lsps, features)
         if opened.stateful_capability is None:
             return None
         return RouterSession(self, opened, self._host.profile_of(self.address), lsps)
@@ -201,6 +207,9 @@ class Conversation(Connection):
             case pcep.PCInitiate(initiations) if self.stitcher is not None:
                 for initiation in initiations:
                     self.stitcher.on_initiation(initiation)
+            case pcep.PCUpd(updates) if self.stitcher is not None:
+                for update in updates:
+                    self.stitcher.on_update(update)
             case pcep.PCUpd() | pcep.PCInitiate():
                 self.send(pcep.PCErr.single(pcep.ErrorCode.CAPABILITY_NOT_SUPPORTED))
             case pcep.PCRpt(reports) if self.stateful is not None:
@@ -221,7 +230,9 @@ class Conversation(Connection):
         try:
             if message.type == NOTICE_MESSAGE and self.explorer is not None:
                 self.explorer.on_notices(message)
-            elif message.type != NOTICE_MESSAGE and floods in self.offer.features:
+            elif message.type == BOOKINGS_MESSAGE and self.stitcher is not None:
+                self.stitcher.on_releases(message)
+            elif message.type == REACHABILITY_MESSAGE and floods in self.offer.features:
                 for advert in read_adverts(message):
                     self._host.take_advert(advert, self)
             else:

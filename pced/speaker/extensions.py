@@ -31,8 +31,13 @@ from pced.ted.model import Domain
 
 REACHABILITY_MESSAGE = 252
 NOTICE_MESSAGE = 253
+BOOKINGS_MESSAGE = 254
 NONLINEAR_LENGTH = 32768  # an objective function, from the range for private use
-_MESSAGE_NAMES = {REACHABILITY_MESSAGE: "Reachability", NOTICE_MESSAGE: "Notice"}
+_MESSAGE_NAMES = {
+    REACHABILITY_MESSAGE: "Reachability",
+    NOTICE_MESSAGE: "Notice",
+    BOOKINGS_MESSAGE: "Bookings",
+}
 
 
 class ObjectClass(IntEnum):
@@ -40,12 +45,18 @@ class ObjectClass(IntEnum):
     REVERSE_METRIC = 249
     EXPLORATION = 250
     STRATEGY = 251
+    BOOKINGS = 252
 
 
 class TlvType(IntEnum):
     DPV = 65510
     ABSTRACTION = 65511
     K = 65512
+    FLOW = 65513
+    PROTECTION = 65514
+    TERMS = 65515
+    LOAD = 65516
+    INNER_LABELS = 65517
     OFFER = 65520
     DOMAINS = 65521
     NOT_OPTIMAL = 65522
@@ -70,6 +81,7 @@ class Feature(IntFlag):
     REQUEST_ID = 32
     ERRANDS = 64
     HIERARCHY = 128
+    ANNOUNCING = 256
 
 
 _ID_BYTES = 12
@@ -157,15 +169,17 @@ class ForLsp:
     lsp: str  # in hex
     labelled: bool
     fixed: bool = False
+    holds: bool = False
 
     def to_tlv(self) -> pcep.Tlv:
-        value = _FOR_LSP.pack(bytes.fromhex(self.lsp), self.labelled | self.fixed << 1)
+        flags = self.labelled | self.fixed << 1 | self.holds << 2
+        value = _FOR_LSP.pack(bytes.fromhex(self.lsp), flags)
         return pcep.OpaqueTlv(TlvType.FOR_LSP, value)
 
     @classmethod
     def from_bytes(cls, value: bytes) -> "ForLsp":
         (id, flags), _ = take(_FOR_LSP, value)
-        return cls(id.hex(), bool(flags & 1), bool(flags & 2))
+        return cls(id.hex(), bool(flags & 1), bool(flags & 2), bool(flags & 4))
 
 
 def message_name(kind: int) -> str:

@@ -5,6 +5,7 @@ from ipaddress import IPv4Network
 
 import pcep
 from pced.lsp.instructions import Instruction
+from pced.speaker import bookings
 from pced.speaker.extensions import TlvType, values
 from pced.speaker.layouts import PREFIX, take
 from pced.speaker.refusal import Refusal
@@ -37,6 +38,10 @@ def write_ccis(instruction: Instruction, cc_id: int) -> tuple[pcep.Cci, ...]:
     else:
         prefix = PREFIX.pack(match.network_address.packed, match.prefixlen)
         tlvs.append(pcep.OpaqueTlv(TlvType.STEERING, prefix))
+        if instruction.inner is not None:
+            tlvs.append(bookings.flow_tlv(instruction.inner, instruction.rate))
+        if instruction.protection is not None:
+            tlvs.append(bookings.protection_tlv(instruction.protection))
     if instruction.label is not None and instruction.next_hop is not None:
         next_hop = pcep.Ipv4Address(instruction.next_hop)
         ccis.append(pcep.Cci(cc_id + 1, instruction.label, out=True, tlvs=(next_hop, *tlvs)))
@@ -55,8 +60,20 @@ def read_ccis(ccis: Sequence[pcep.Cci]) -> Instruction:
         return Instruction(incoming.label)
     if (next_hop := pcep.find_tlv(outgoing.tlvs, pcep.Ipv4Address)) is None:
         raise Refusal(pcep.ErrorCode.INVALID_NEXT_HOP, "an outgoing label needs an IPv4 next hop")
-    match = _steered(outgoing) if incoming is None else incoming.label
-    return Instruction(match, outgoing.label, next_hop.address)
+    if incoming is not None:
+        return Instruction(incoming.label, outgoing.label, next_hop.address)
+    try:
+        inner, rate = next(
+            map(bookings.read_flow, values(outgoing.tlvs, TlvType.FLOW)), (None, None)
+        )
+        protection = next(
+            map(bookings.read_protection, values(outgoing.tlvs, TlvType.PROTECTION)), None
+        )
+    except ValueError as error:
+        raise Refusal(pcep.ErrorCode.INVALID_CCI, str(error)) from None
+    return Instruction(
+        _steered(outgoing), outgoing.label, next_hop.address, inner, rate, protection
+    )
 
 
 def _steered(outgoing: pcep.Cci) -> IPv4Network:

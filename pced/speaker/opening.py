@@ -21,7 +21,7 @@ def opening(config: Config, number: int, role: Role, profile: Profile) -> pcep.O
     tlvs: tuple[pcep.Tlv, ...]
     to_pce = pcep.PathSetupTypeCapability(SETUP_TYPES, (_SR,)), pcep.ObjectiveList(OBJECTIVES)
     if role == "peer":
-        offer = Offer(~(Feature.STEERING | Feature.HIERARCHY), config.domain)
+        offer = Offer(~(Feature.STEERING | Feature.HIERARCHY | Feature.ANNOUNCING), config.domain)
         tlvs = (pcep.StatefulCapability(), *to_pce, offer.to_tlv())
     elif role in ("parent", "child"):
         offer = Offer(Feature.DETAILS | Feature.REQUEST_ID | Feature.HIERARCHY, config.domain)

@@ -40,7 +40,7 @@ def write_policy(
     # No METRIC: FRR keeps one of each type, so a computed value would replace its bound.
     objects: dict[str, Any] = {
         "lsp": pcep.Lsp(plsp_id, delegate=True, administrative=True, tlvs=tuple(tlvs)),
-        "ero": pcep.Ero(tuple(map(routes.write_hop, policy.ero))),
+        "ero": pcep.Ero(routes.write_hops(policy.ero)),
         "bandwidth": asked.bandwidth,
     }
     if not request.segment_routing:

@@ -10,8 +10,9 @@ from pced.paths.metrics import Metric
 from pced.paths.path import AddressHop, Cause, Interface, LabelHop, NoPath, Path, Reason
 from pced.paths.request import PathRequest
 from pced.speaker import extensions, routes
-from pced.speaker.extensions import NONLINEAR_LENGTH, ObjectClass, TlvType
+from pced.speaker.extensions import ObjectClass, TlvType
 from pced.speaker.layouts import METRIC_TYPES, METRICS
+from pced.speaker.requests import objective_code
 from pced.ted.snapshot import Ted
 
 _VECTOR_BITS = {
@@ -54,14 +55,10 @@ def write_paths(
         wanted = set(request.report)  # FRR would take the value for its bound from now on
     objective = None
     if request and asked.rp.supply_of:
-        codes = pcep.ObjectiveCode
-        code = (
-            codes.MINIMUM_LOSS_PATH if request.objective is Metric.LOSS else codes.MINIMUM_COST_PATH
-        )
-        objective = pcep.ObjectiveFunction(NONLINEAR_LENGTH if request.nonlinear else code)
+        objective = pcep.ObjectiveFunction(objective_code(request))
 
     def written(path: Path) -> pcep.Path:
-        hops = list(map(routes.write_hop, path.hops))
+        hops = list(routes.write_hops(path.hops))
         if request and asked.rp.vspt:
             # A branch begins with its entry router. An SR ERO may hold nothing but SR hops.
             entry = pcep.SrHop(nai=pcep.NodeNai(path.start))
@@ -95,6 +92,7 @@ def write_no_path(
         _echo(asked.rp),
         lsp=asked.lsp,
         bandwidth=asked.bandwidth if Reason.BANDWIDTH in causes else None,
+        utilizations=asked.utilizations if Reason.BANDWIDTH in causes else (),
         lspa=asked.lspa if Reason.AFFINITY in causes else None,
         metrics=tuple(
             pcep.Metric(METRIC_TYPES[m], v, bound=True) for m, v in bounds if m in causes
@@ -105,6 +103,7 @@ def write_no_path(
     broken = Reason.CHAIN_BROKEN in causes
     nature = pcep.NatureOfIssue.CHAIN_BROKEN if broken else pcep.NatureOfIssue.NO_PATH_FOUND
     listed = any((blamed.bandwidth, blamed.lspa, blamed.metrics, blamed.iro, blamed.xro))
+    listed |= bool(blamed.utilizations)
     return replace(blamed, no_path=pcep.NoPath(nature, lists_constraints=listed, tlvs=tuple(tlvs)))
 
 
@@ -120,8 +119,8 @@ def read_response(response: pcep.Response, start: str | None) -> list[Path] | No
     paths = []
     for path, domains in zip(response.paths, cycle(sequences)):
         subobjects = path.ero.subobjects
-        hops = tuple(filter(None, map(routes.read_hop, subobjects[start is None :])))
-        if len(hops) != len(subobjects) - (start is None):
+        hops = tuple(filter(None, every := routes.read_hops(subobjects[start is None :])))
+        if len(hops) != len(every) or not (subobjects or start):
             raise ValueError("a path is empty or has a hop of an unknown kind")
         metrics = read_metrics((*response.metrics, *path.metrics))
         back = extensions.bodies(path.others, ObjectClass.REVERSE_METRIC)

@@ -37,7 +37,7 @@ def read_report(wire: pcep.Report, before: Report | None, address: str, asn: int
 
 
 def hops_of(route: pcep.Ero | pcep.Rro | None) -> tuple[Hop, ...]:
-    return tuple(filter(None, map(routes.read_hop, route.subobjects))) if route else ()
+    return tuple(filter(None, routes.read_hops(route.subobjects))) if route else ()
 
 
 def group_of(associations: Sequence[pcep.Association]) -> pcep.Association | None:
@@ -109,4 +109,6 @@ def _request(
         iro=wire.iro,
         xro=wire.xro,
     )
-    return replace(read_request(asked, asn), report=frozenset())
+    is_lit = any(getattr(hop, "channel", None) is not None for hop in hops_of(wire.ero))
+    is_lit |= bool(before and before.wavelength)
+    return replace(read_request(asked, asn), report=frozenset(), wavelength=is_lit and not setup)

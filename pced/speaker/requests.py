@@ -6,7 +6,7 @@ from dataclasses import asdict, replace
 
 import pcep
 from pced.paths.metrics import Metric
-from pced.paths.request import Affinity, PathRequest, Purpose
+from pced.paths.request import Affinity, Balance, PathRequest, Purpose
 from pced.speaker import routes
 from pced.speaker.extensions import NONLINEAR_LENGTH, ForLsp, Options, TlvType, values
 from pced.speaker.layouts import METRIC_TYPES, METRICS
@@ -17,10 +17,18 @@ OBJECTIVES = (
     pcep.ObjectiveCode.MINIMUM_COST_PATH,
     pcep.ObjectiveCode.MINIMUM_CUMULATIVE_COST,
     pcep.ObjectiveCode.MINIMUM_LOSS_PATH,
+    pcep.ObjectiveCode.MINIMUM_LOAD_PATH,
+    pcep.ObjectiveCode.MAXIMUM_RESIDUAL_BANDWIDTH_PATH,
 )
+BALANCES: dict[int, Balance] = {
+    pcep.ObjectiveCode.MINIMUM_LOAD_PATH: Balance.LEAST_LOAD,
+    pcep.ObjectiveCode.MAXIMUM_RESIDUAL_BANDWIDTH_PATH: Balance.MOST_RESIDUAL,
+}
 SETUP_TYPES = (pcep.SetupType.RSVP_TE, pcep.SetupType.SR)
 _NO_OPTIONS = Options()
-_BY_NONLINEAR_LENGTH = pcep.ObjectiveFunction(NONLINEAR_LENGTH, must_process=True)
+_HIGH_CLASS = pcep.ClassType(1, must_process=True)
+_FIRST_FIT = pcep.WavelengthAssignment(tlvs=(pcep.WavelengthSelection(1),), must_process=True)
+_RESERVED = pcep.UtilizationType.LINK_RESERVED
 _ENFORCE_PROTECTION = 0x02  # without it, the L flag is a wish (RFC 9488)
 
 
@@ -54,7 +62,18 @@ def read_request(wire: pcep.Request, asn: int, *, from_pce: bool = False) -> Pat
         purpose=_read_purpose(wire) if wire.rp.vspt or from_pce else None,
         count=read_options(wire).count,
         nonlinear=bool(wire.of and wire.of.code == NONLINEAR_LENGTH),
+        is_high=_is_high(wire.class_type, lspa),
+        balance=BALANCES.get(wire.of.code) if wire.of else None,
+        max_load=next(
+            (_amount(u.percent, "utilisation") for u in wire.utilizations if u.type == _RESERVED),
+            None,
+        ),
+        wavelength=_is_lightpath(wire),
     )
+    if request.balance and wire.rp.vspt:
+        if wire.of and wire.of.must_process:
+            raise Refusal(pcep.ErrorCode.UNSUPPORTED_PARAMETER, "a tree judged by its worst links")
+        request = replace(request, balance=None)
     if wire.rro and (wire.rp.reoptimization or (wire.xro and wire.xro.fail)):
         request = replace(
             request,
@@ -83,7 +102,7 @@ def write_request(
     if request.segment_routing:
         tlvs += (pcep.PathSetupType(pcep.SetupType.SR),)
     if request.purpose is not None:
-        tlvs += (ForLsp(*request.purpose).to_tlv(),)
+        tlvs += (ForLsp(**request.purpose._asdict()).to_tlv(),)
     if (options := replace(options, count=request.count)) != _NO_OPTIONS:
         tlvs += (options.to_tlv(),)
     held = request.existing_bandwidth
@@ -100,7 +119,18 @@ def write_request(
             0, vspt=tree, bidirectional=request.bidirectional, reoptimization=held > 0, tlvs=tlvs
         ),
         pcep.EndPoints(request.source, request.destination),
-        of=_BY_NONLINEAR_LENGTH if request.nonlinear else None,
+        of=(
+            pcep.ObjectiveFunction(objective_code(request), must_process=True)
+            if request.nonlinear or request.balance
+            else None
+        ),
+        class_type=_HIGH_CLASS if request.is_high else None,
+        wavelength_assignment=_FIRST_FIT if request.wavelength else None,
+        utilizations=(
+            ()
+            if request.max_load is None
+            else (pcep.BandwidthUtilization(_RESERVED, request.max_load, must_process=True),)
+        ),
         lspa=lspa if request.affinity or lspa.setup_priority or lspa.holding_priority else None,
         bandwidth=(
             pcep.Bandwidth(request.bandwidth / 8, must_process=True)
@@ -115,11 +145,44 @@ def write_request(
     )
 
 
+def objective_code(request: PathRequest) -> int:
+    codes = pcep.ObjectiveCode
+    if request.balance or request.nonlinear:
+        return next((c for c, b in BALANCES.items() if b is request.balance), NONLINEAR_LENGTH)
+    return codes.MINIMUM_LOSS_PATH if request.objective is Metric.LOSS else codes.MINIMUM_COST_PATH
+
+
+def _is_high(class_type: pcep.ClassType | None, lspa: pcep.Lspa) -> bool:
+    """RFC 5455. The high class is class type 1 at priority 0."""
+    code = pcep.ErrorCode
+    if class_type is None:
+        return False
+    if class_type.number != _HIGH_CLASS.number:
+        fault = code.UNSUPPORTED_CLASS_TYPE if class_type.number else code.INVALID_CLASS_TYPE
+        raise Refusal(fault, f"class type {class_type.number}")
+    if lspa.setup_priority or lspa.holding_priority:
+        raise Refusal(code.NO_SUCH_TE_CLASS, "class type 1 at another priority than 0")
+    return True
+
+
+def _is_lightpath(wire: pcep.Request) -> bool:
+    """RFC 8780."""
+    if (asked := wire.wavelength_assignment) is None:
+        return False
+    if not asked.tlvs:
+        raise Refusal(pcep.ErrorCode.WAVELENGTH_ENCODING_ERROR, "a WA object without a TLV")
+    is_first_fit = all(isinstance(t, pcep.WavelengthSelection) and t.method < 2 for t in asked.tlvs)
+    if not (asked.explicit and is_first_fit) or wire.rp.setup_type == pcep.SetupType.SR:
+        problem = "wavelengths with SR, or other than by explicit labels and first fit"
+        raise Refusal(pcep.ErrorCode.WAVELENGTHS_NOT_SUPPORTED, problem)
+    return True
+
+
 def _read_purpose(wire: pcep.Request) -> Purpose | None:
     for value in values(wire.rp.tlvs, TlvType.FOR_LSP):
         with suppress(ValueError):  # somebody else's use of the code point
             stated = ForLsp.from_bytes(value)
-            return Purpose(stated.lsp, stated.labelled)
+            return Purpose(stated.lsp, stated.labelled, stated.holds)
     return None
 
 
@@ -147,8 +210,8 @@ def _refuse_the_unsupported(wire: pcep.Request) -> None:
     for metric in wire.metrics:
         if metric.must_process and metric.type not in METRICS:
             raise Refusal(code.UNSUPPORTED_PARAMETER, f"metric type {metric.type}")
-    if any(utilization.must_process for utilization in wire.utilizations):
-        raise Refusal(code.UNSUPPORTED_PERFORMANCE_CONSTRAINT, "a limit on link utilisation")
+    if any(each.must_process and each.type != _RESERVED for each in wire.utilizations):
+        raise Refusal(code.UNSUPPORTED_PERFORMANCE_CONSTRAINT, "a limit on measured utilisation")
     for item in (wire.load_balancing, *wire.vendor_information):
         if item and item.must_process:
             raise Refusal(code.UNSUPPORTED_OBJECT_CLASS, f"the {type(item).__name__} object")

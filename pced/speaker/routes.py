@@ -8,7 +8,7 @@ import pcep
 from pced.paths.path import AddressHop, Hop, Interface, LabelHop, PathKey
 from pced.paths.request import Exclusion, PathRequest, Resource, Scope, Srlg, Waypoint
 from pced.speaker.refusal import Refusal
-from pced.ted.model import Domain
+from pced.ted.model import MAX_CHANNELS, Domain
 
 _SCOPES: dict[int, Scope] = {
     pcep.ExcludeAttribute.INTERFACE: Scope.INTERFACE,
@@ -17,7 +17,35 @@ _SCOPES: dict[int, Scope] = {
 }
 _ATTRIBUTES = {scope: attribute for attribute, scope in _SCOPES.items()}
 _UNRECOGNISED_EXRS = 11  # the error type; its value is the subobject's type (RFC 5521)
+_GENERALIZED = 2  # a label's C-Type
+_GRID = 1 << 29 | 2 << 25  # DWDM at 50 GHz (RFC 6205). The channel is n.
+_LASER = 0x1FF << 16
 _EXCLUSIONS_PER_EXRS = 20  # an EXRS has one byte for its length
+
+
+def write_hops(hops: Iterable[Hop]) -> tuple[pcep.Subobject, ...]:
+    """A channel follows its hop as a label (RFC 3473, section 5.1)."""
+    subobjects = []
+    for hop in hops:
+        subobjects.append(write_hop(hop))
+        if isinstance(hop, AddressHop) and hop.channel is not None:
+            subobjects.append(pcep.LabelHop(_GRID | hop.channel, _GENERALIZED))
+    return tuple(subobjects)
+
+
+def read_hops(subobjects: Iterable[pcep.Subobject]) -> list[Hop | None]:
+    hops: list[Hop | None] = []
+    for item in subobjects:
+        if (
+            isinstance(item, pcep.LabelHop)
+            and (item.c_type, item.upstream) == (_GENERALIZED, False)
+            and 0 <= (channel := (item.label & ~_LASER) - _GRID) < MAX_CHANNELS
+            and isinstance(last := hops[-1] if hops else None, AddressHop)
+        ):
+            hops[-1] = replace(last, channel=channel)
+        else:
+            hops.append(read_hop(item))
+    return hops
 
 
 def write_hop(hop: Hop) -> pcep.Subobject:

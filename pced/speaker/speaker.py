@@ -24,6 +24,7 @@ from pced.speaker import advertising
 from pced.speaker.connection import LINGER
 from pced.speaker.conversation import Conversation
 from pced.speaker.extensions import (
+    BOOKINGS_MESSAGE,
     NOTICE_MESSAGE,
     REACHABILITY_MESSAGE,
     Feature,
@@ -42,7 +43,7 @@ from pced.speaker.roster import Roster
 from pced.speaker.security import Security
 from pced.ted.snapshot import Ted
 
-_PCES_MESSAGES = REACHABILITY_MESSAGE, NOTICE_MESSAGE
+_PCES_MESSAGES = REACHABILITY_MESSAGE, NOTICE_MESSAGE, BOOKINGS_MESSAGE
 
 log = logging.getLogger(__name__)
 
@@ -184,6 +185,7 @@ class Speaker:
             floods=self.floods,
             parent=self.parent if config.interdomain.parent else None,
             tally=self._tally,
+            hold=self.lsps.plant.holds.take,
         )
 
     def connected(self, conversation: Conversation) -> None:

@@ -38,7 +38,7 @@ async def compute(
         return await pce.compute_several(request, context)
     renewing = named.lsp if named else None
     offer = partial(lsps.reported.offer, router.address, request, group, renewing)
-    if not (request.bandwidth or group):
+    if not (request.bandwidth or group or request.wavelength):
         found = await pce.compute_several(request, context)
         if not isinstance(found, NoPath) or found.causes.isdisjoint(_MENDED_BY_STITCHING):
             return found

@@ -2,17 +2,19 @@
 
 import logging
 import zlib
+from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import pcep
 from pced import logs
 from pced.lsp.errors import Outdated, SetupError
-from pced.lsp.model import Health, Stitch
+from pced.lsp.model import Health, Load, Stitch
 from pced.lsp.ports import Order
 from pced.lsp.service import Lsps
 from pced.paths.metrics import Metric
 from pced.paths.path import Path
-from pced.speaker import extensions, replies, routes
+from pced.speaker import bookings, extensions, replies, routes
 from pced.speaker.commands import Commands, problem_tlv
 from pced.speaker.connection import Connection
 from pced.speaker.extensions import ForLsp, TlvType
@@ -51,11 +53,16 @@ class Stitcher:
         tlvs = (
             ForLsp(order.lsp, order.labelled, order.fixed).to_tlv(),
             extensions.domains_tlv(order.path.domains),
+            bookings.terms_tlv(
+                bookings.Terms(
+                    order.request.is_high, order.request.wavelength, order.signalled, order.way_back
+                )
+            ),
         )
         initiation = pcep.Initiation(
             pcep.Srp(self.commands.next_id()),
             pcep.Lsp(0, administrative=True, tlvs=(_name(order.id), *tlvs)),
-            pcep.Ero(tuple(map(routes.write_hop, order.path.hops))),
+            pcep.Ero(routes.write_hops(order.path.hops)),
             end_points=pcep.EndPoints(order.path.start, order.request.destination),
             lspa=asked.lspa,
             bandwidth=asked.bandwidth,
@@ -70,6 +77,17 @@ class Stitcher:
             kind = Outdated if isinstance(error, Outdated) else SetupError
             raise kind(f"{self.domain} could not set up its segment: {error}") from None
 
+    async def amend(self, id: str, load: Load, doomed: Sequence[str]) -> None:
+        lsp = replace(_lsp(id), tlvs=(_name(id), bookings.load_tlv(load, doomed)))
+        update = pcep.Update(pcep.Srp(self.commands.next_id()), lsp, pcep.Ero())
+        try:
+            await self.commands.run(update, 2 * PATIENCE_PER_DOMAIN)
+        except SetupError as error:
+            raise type(error)(f"{self.domain} could not change its segment: {error}") from None
+
+    def release_holds(self, lsp: str) -> None:
+        self._connection.send(bookings.release_message(lsp))
+
     async def release(self, id: str) -> None:
         srp = pcep.Srp(self.commands.next_id(), remove=True)
         await self.commands.run(pcep.Initiation(srp, _lsp(id)), PATIENCE_PER_DOMAIN)
@@ -78,9 +96,13 @@ class Stitcher:
         tlvs = [_name(id), extensions.domains_tlv(stitch.path.domains)]
         if stitch.label is not None:
             tlvs.append(pcep.PathBinding.from_label(stitch.label))
+        if stitch.echo or stitch.flow_labels:
+            tlvs.append(bookings.inner_labels_tlv(stitch.echo, stitch.flow_labels))
+        if stitch.preempted:
+            tlvs.append(pcep.LspErrorCode(pcep.LspFailure.PREEMPTED))
         report = pcep.Report(
             replace(_lsp(id), sync=sync, operational=_STATUSES[stitch.health], tlvs=tuple(tlvs)),
-            pcep.Ero(tuple(map(routes.write_hop, stitch.path.hops))),
+            pcep.Ero(routes.write_hops(stitch.path.hops)),
             metrics=replies.write_metrics(stitch.path.metrics, set(Metric) - {Metric.LABELS}),
         )
         self._connection.send(pcep.PCRpt((report,)))
@@ -89,7 +111,12 @@ class Stitcher:
         if report.ends_synchronization and self._reported is not None:
             reported, self._reported = self._reported, None
             self._lsps.neighbour_up(self, reported)
-        elif not self.commands.on_report(report) and not report.lsp.remove and _id(report.lsp):
+        elif (
+            not self.commands.on_report(report)
+            and not report.srp
+            and _id(report.lsp)
+            and not report.lsp.remove
+        ):
             if self._reported is not None:
                 self._reported.add(_id(report.lsp))
             try:
@@ -99,7 +126,15 @@ class Stitcher:
                 self._connection.send(pcep.PCErr.single(pcep.ErrorCode.MALFORMED_OBJECT))
 
     def on_initiation(self, initiation: pcep.Initiation) -> None:
-        self._lsps.plant.spawn(self._obey(initiation))
+        self._lsps.plant.spawn(self._answer(initiation.srp, partial(self._obey, initiation)))
+
+    def on_update(self, update: pcep.Update) -> None:
+        self._lsps.plant.spawn(self._answer(update.srp, partial(self._amend, update)))
+
+    def on_releases(self, message: pcep.OpaqueMessage) -> None:
+        """Raises ValueError."""
+        for body in bookings.bodies_in(message, bookings.RELEASE):
+            self._lsps.plant.holds.release(bookings.read_release(body), self.address)
 
     def on_closed(self) -> None:
         self._lsps.neighbour_down(self)
@@ -107,15 +142,24 @@ class Stitcher:
 
     async def _obey(self, initiation: pcep.Initiation) -> None:
         transit, srp, id = self._lsps.transit, initiation.srp, _id(initiation.lsp)
+        if srp.remove:
+            await transit.release(id, self.address)
+            gone = pcep.Report(replace(_lsp(id), remove=True), pcep.Ero(), srp=srp)
+            self._connection.send(pcep.PCRpt((gone,)))
+        else:
+            with logs.about((order := self._read_order(initiation)).lsp):
+                await transit.set_up(order, self)
+
+    async def _amend(self, update: pcep.Update) -> None:
+        """Whatever has changed is reported before this answer."""
+        (load,) = map(bookings.read_load, extensions.values(update.lsp.tlvs, TlvType.LOAD))
+        await self._lsps.transit.amend(id := _id(update.lsp), self.address, *load)
+        self._connection.send(pcep.PCRpt((pcep.Report(_lsp(id), pcep.Ero(), srp=update.srp),)))
+
+    async def _answer(self, srp: pcep.Srp, work: Callable[[], Awaitable[None]]) -> None:
         code: int
         try:
-            if srp.remove:
-                await transit.release(id, self.address)
-                gone = pcep.Report(replace(_lsp(id), remove=True), pcep.Ero(), srp=srp)
-                self._connection.send(pcep.PCRpt((gone,)))
-            else:
-                with logs.about((order := self._read_order(initiation)).lsp):
-                    await transit.set_up(order, self)
+            await work()
             return
         except (Refusal, ValueError) as error:
             code, words = getattr(error, "code", pcep.ErrorCode.MALFORMED_OBJECT), str(error)
@@ -138,13 +182,20 @@ class Stitcher:
             metrics=wire.metrics,
             xro=wire.xro,
         )
+        stated = map(bookings.read_terms, extensions.values(tlvs, TlvType.TERMS))
+        terms = next(stated, bookings.Terms())
+        request = read_request(asked, self._lsps.plant.context().domain.asn)
+        if terms.wavelength and purpose.labelled:
+            raise ValueError("a lightpath has no labels")
         return Order(
             id=_id(wire.lsp),
             lsp=purpose.lsp,
-            request=read_request(asked, self._lsps.plant.context().domain.asn),
+            request=replace(request, is_high=terms.is_high, wavelength=terms.wavelength),
             path=Path(ends.source, hops, domains=domains),
             labelled=purpose.labelled,
             fixed=purpose.fixed,
+            signalled=terms.signalled,
+            way_back=terms.way_back if purpose.labelled else None,
         )
 
 
@@ -152,8 +203,15 @@ def _read_stitch(report: pcep.Report) -> Stitch:
     binding = pcep.find_tlv(report.lsp.tlvs, pcep.PathBinding)
     metrics = {**dict.fromkeys(Metric, 0.0), **replies.read_metrics(report.metrics)}
     path = Path("", hops_of(report.ero), metrics, domains=_domains(report.lsp))
+    inner = map(
+        bookings.read_inner_labels, extensions.values(report.lsp.tlvs, TlvType.INNER_LABELS)
+    )
     return Stitch(
-        binding.label if binding else None, path, _HEALTH.get(report.lsp.operational, Health.BROKEN)
+        binding.label if binding else None,
+        path,
+        _HEALTH.get(report.lsp.operational, Health.BROKEN),
+        pcep.LspErrorCode(pcep.LspFailure.PREEMPTED) in report.lsp.tlvs,
+        *next(inner, (None, ())),
     )
 
 

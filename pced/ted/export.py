@@ -26,6 +26,7 @@ from pced.ted.topology_schema import DirectionEntry
 Entry = dict[str, Any]
 
 _BANDWIDTHS = "bandwidth", "reservable", "unreserved"
+_LIMITS = "low_limit", "high_limit"
 _ONE_LINE = 2**30
 
 
@@ -138,7 +139,7 @@ def _values(link: Link) -> Entry:
     values = {key: getattr(link, key) for key in DirectionEntry.model_fields}
     values["unreserved"] = link.unreserved and list(link.unreserved)
     values["srlgs"] = None if link.srlgs is None else sorted(link.srlgs)
-    for key in "loss", "bandwidth", "reservable":  # GraphML gives each key one type
+    for key in "loss", "bandwidth", "reservable", *_LIMITS:  # GraphML gives each key one type
         values[key] = None if values[key] is None else float(values[key])
     return _stated(**values)
 
@@ -163,7 +164,7 @@ def _with_units(values: Entry) -> Entry:
             return value
 
     spelled = dict(values)
-    for key in values.keys() & _BANDWIDTHS:
+    for key in values.keys() & {*_BANDWIDTHS, *_LIMITS}:
         spelled[key] = exact(values[key], format_bandwidth, parse_bandwidth)
     for key in values.keys() & {"delay", "jitter"}:
         spelled[key] = exact(values[key], format_delay, parse_delay)

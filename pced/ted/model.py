@@ -6,7 +6,7 @@ source fill in what an earlier one lacks.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from ipaddress import IPv4Network
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ DEFAULT_IGP_METRIC = 1
 DEFAULT_SRGB = (range(16000, 24000),)
 MAX_LABEL = 2**20 - 1
 PRIORITIES = 8
+MAX_CHANNELS = 1024
 
 
 class Domain(NamedTuple):
@@ -93,6 +94,14 @@ class Link:
     admin_groups: int | None = None
     srlgs: frozenset[int] | None = None
     adj_sid: int | None = None  # a label
+    low_limit: float | None = None  # what the LSPs of each class may take
+    high_limit: float | None = None
+    channels: int | None = None  # wavelengths, numbered from 0
+
+    @property
+    def channel(self) -> int | None:
+        """The one that a lightpath takes on it."""
+        return None
 
     @property
     def identity(self) -> tuple[str, str, str | None, int | None, int]:
@@ -119,6 +128,19 @@ class Link:
         if self.reservable is not None:
             return self.reservable
         return math.inf if self.bandwidth is None else self.bandwidth
+
+
+@dataclass(frozen=True, slots=True)
+class _LitLink(Link):
+    channel: int = 0
+
+
+def lit(link: Link, channel: int | None) -> Link:
+    """The link as part of a lightpath."""
+    if channel is None:
+        return link
+    values = {field.name: getattr(link, field.name) for field in fields(Link)}
+    return _LitLink(**values, channel=channel)
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 from pced.ted.model import Domain, Link, Node, Topology
 from pced.ted.prefixes import HOST_LENGTH, PrefixTable
+from pced.ted.room import LOWEST_PRIORITY, Limits, Room, idle_room
 
 T = TypeVar("T")
 
@@ -46,28 +47,60 @@ class Ted:
         self._owners = dict(self._addresses())
         self._derived: dict[Hashable, Any] = {}
         self.barred: frozenset[int] = frozenset()  # links that no path may take
-        self._left: Mapping[int, Sequence[float]] = {}
-        self._free: dict[int, Sequence[float]] = {}
+        self._limits = Limits()
+        self._rooms: Mapping[int, Room] = {}
+        self._tables: dict[Hashable, Any] = {}  # those that bookings change
 
     def narrowed(
-        self, left: Mapping[int, Sequence[float]], barred: frozenset[int] = frozenset()
+        self,
+        rooms: Mapping[int, Room],
+        barred: frozenset[int] = frozenset(),
+        limits: Limits | None = None,
     ) -> "Ted":
-        """The same with less bandwidth, by priority, on some links. It shares derived tables."""
+        """The same with less room on some links. It shares derived tables."""
         view = copy(self)
-        view._left, view.barred, view._free = left, barred, {}
+        view._rooms, view.barred, view._tables = rooms, barred, {}
+        view._limits = limits or self._limits
         return view
 
-    def free(self, priority: int) -> Sequence[float]:
-        """The bandwidth that each link has for an LSP of this setup priority."""
-        if priority not in self._free:
-            whole = self.derived(
-                ("free", priority), lambda: [x.available(priority) for x in self.links]
-            )
-            free = list(whole)
-            for index, left in self._left.items():
-                free[index] = left[priority]
-            self._free[priority] = free
-        return self._free[priority]
+    def free(
+        self, priority: int, holding: int = LOWEST_PRIORITY, is_high: bool = False
+    ) -> Sequence[float]:
+        """The bandwidth that each link has for an LSP of these priorities and this class."""
+        limits = self._limits
+        return self._table(
+            ("free", priority, holding, is_high, limits),
+            lambda link: idle_room(link, limits, priority, is_high),
+            lambda _, room: room.for_rank(priority, holding, is_high),
+        )
+
+    def unreserved(self) -> Sequence[float]:
+        """What nobody has taken of each link, whatever the limits of the classes."""
+        return self._table(
+            "unreserved",
+            lambda link: link.available(LOWEST_PRIORITY),
+            lambda _, room: room.by_priority[LOWEST_PRIORITY],
+        )
+
+    def open_channels(self) -> Sequence[int]:
+        """For each link, a bit for each channel that is free."""
+        return self._table(
+            "channels",
+            lambda link: (1 << (link.channels or 0)) - 1,
+            lambda every, room: every & ~room.lit,
+        )
+
+    def _table(
+        self, key: Hashable, idle: Callable[[Link], T], booked: Callable[[T, Room], T]
+    ) -> list[T]:
+        if (table := self._tables.get(key)) is None:
+            table = self.derived(key, lambda: list(map(idle, self.links)))
+            if self._rooms:
+                table = list(table)
+                for index, room in self._rooms.items():
+                    table[index] = booked(table[index], room)
+            self._tables[key] = table
+        return cast(list[T], table)
 
     def find(self, identity: Hashable) -> int | None:
         """The place in `links` of the link with this `Link.identity`."""
@@ -85,6 +118,8 @@ class Ted:
 
     def index_of(self, link: Link) -> int:
         """The place in `links` of one of this snapshot's own links."""
+        if link.channel is not None and (index := self.find(link.identity)) is not None:
+            return index
         indices = self.derived("indices", lambda: {id(x): i for i, x in enumerate(self.links)})
         return indices[id(link)]
 

@@ -17,7 +17,7 @@ from pced.files.schema import (
     integer,
     parsed_by,
 )
-from pced.ted.model import MAX_LABEL, PRIORITIES, Domain
+from pced.ted.model import MAX_CHANNELS, MAX_LABEL, PRIORITIES, Domain
 from pced.ted.notation import (
     MAX_32_BITS,
     parse_area,
@@ -79,6 +79,13 @@ class LinkValues(Section):
     admin_groups: _Word | None = Field(default=None, description="A 32-bit mask.")
     srlgs: Annotated[Many[_Word], AfterValidator(frozenset)] | None = Field(
         default=None, description="Shared risk link groups."
+    )
+    low_limit: Bandwidth | None = Field(default=None, description="What the low class may take.")
+    high_limit: Bandwidth | None = Field(
+        default=None, description="What the maxima of the high class may add up to."
+    )
+    channels: Annotated[int, integer(0, MAX_CHANNELS)] | None = Field(
+        default=None, description="How many wavelengths it has."
     )
 
 

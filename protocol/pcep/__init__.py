@@ -68,12 +68,14 @@ from pcep.objects.association import Association
 from pcep.objects.attributes import (
     Bandwidth,
     BandwidthUtilization,
+    ClassType,
     ExistingBandwidth,
     LoadBalancing,
     Lspa,
     Metric,
     ObjectiveFunction,
     VendorInformation,
+    WavelengthAssignment,
 )
 from pcep.objects.base import (
     Object,
@@ -139,6 +141,7 @@ from pcep.tlvs.request import (
     PathSetupType,
     RequestMissing,
     VendorInformationTlv,
+    WavelengthSelection,
 )
 from pcep.tlvs.stateful import (
     Ipv4LspIdentifiers,
@@ -163,6 +166,7 @@ __all__ = [
     "CandidatePathId",
     "CandidatePathPreference",
     "Cci",
+    "ClassType",
     "Close",
     "CloseObject",
     "CloseReason",
@@ -291,6 +295,8 @@ __all__ = [
     "UtilizationType",
     "VendorInformation",
     "VendorInformationTlv",
+    "WavelengthAssignment",
+    "WavelengthSelection",
     "Xro",
     "code_name",
     "decode",

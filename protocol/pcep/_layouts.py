@@ -17,6 +17,7 @@ from pcep.objects.base import Object
 
 _SINGLE: dict[str, type[Object]] = {
     "bandwidth": attributes.Bandwidth,
+    "class_type": attributes.ClassType,
     "end_points": request.EndPoints,
     "ero": routes.Ero,
     "existing_bandwidth": attributes.ExistingBandwidth,
@@ -31,6 +32,7 @@ _SINGLE: dict[str, type[Object]] = {
     "rro": routes.Rro,
     "srp": stateful.Srp,
     "svec": request.Svec,
+    "wavelength_assignment": attributes.WavelengthAssignment,
     "xro": routes.Xro,
 }
 _REPEATED: dict[str, type[Object]] = {
@@ -80,8 +82,8 @@ _ATTRIBUTES = "of lspa bandwidth utilizations metrics iro xro"
 
 SVEC_GROUP = Layout("svec of xro metrics vendor_information")
 REQUEST = Layout(
-    "rp path_key end_points vendor_information lsp lspa bandwidth utilizations metrics of"
-    " associations rro existing_bandwidth iro load_balancing xro"
+    "rp path_key end_points wavelength_assignment class_type vendor_information lsp lspa bandwidth"
+    " utilizations metrics of associations rro existing_bandwidth iro load_balancing xro"
 )
 RESPONSE = Layout(f"rp lsp vendor_information no_path associations {_ATTRIBUTES}")
 PATH = Layout(f"ero {_ATTRIBUTES} vendor_information")

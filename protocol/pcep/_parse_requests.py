@@ -102,6 +102,8 @@ def _incomplete(request: Request) -> list[Fault]:
         faults.append(Fault(ErrorCode.END_POINTS_MISSING, "no END-POINTS object"))
     elif not request.end_points.must_process:
         faults.append(Fault(ErrorCode.P_FLAG_NOT_SET, "the END-POINTS object lacks the P flag"))
+    if request.class_type is not None and not request.class_type.must_process:
+        faults.append(Fault(ErrorCode.P_FLAG_NOT_SET, "the CLASSTYPE object lacks the P flag"))
     if request.rp.reoptimization and request.rro is None:
         held = request.existing_bandwidth or request.bandwidth
         if held is not None and held.bytes_per_second != 0:

@@ -10,12 +10,14 @@ from pcep.objects.association import Association
 from pcep.objects.attributes import (
     Bandwidth,
     BandwidthUtilization,
+    ClassType,
     ExistingBandwidth,
     LoadBalancing,
     Lspa,
     Metric,
     ObjectiveFunction,
     VendorInformation,
+    WavelengthAssignment,
 )
 from pcep.objects.base import Object
 from pcep.objects.central_control import Cci
@@ -66,6 +68,8 @@ class Request(Attributes):
     rro: Rro | None = None
     existing_bandwidth: ExistingBandwidth | None = None
     load_balancing: LoadBalancing | None = None
+    class_type: ClassType | None = None
+    wavelength_assignment: WavelengthAssignment | None = None
     associations: tuple[Association, ...] = ()
 
 

@@ -4,8 +4,10 @@ import pcep
 from pced.interdomain.domain_map import Summary
 from pced.interdomain.reachability import Advert
 from pced.interdomain.settings import Strategy
+from pced.lsp.instructions import Probe, Protection, Way
+from pced.lsp.model import Load
 from pced.paths.path import NoPath, Reason
-from pced.speaker import adverts, extensions
+from pced.speaker import adverts, bookings, extensions
 from pced.speaker.extensions import Feature, ForLsp, HopNote, Offer, Options, TlvType
 from pced.ted.model import Domain
 from tests.support.command import pced
@@ -39,6 +41,15 @@ def test_every_tlv_is_spelled_out():
         ForLsp("ab" * 12, labelled=True).to_tlv(): f"ForLsp lsp={'ab' * 12} labelled",
         pcep.OpaqueTlv(TlvType.PROBLEM, b"full"): "Problem words=full",
         extensions.request_id_tlv("cd" * 12): f"RequestId id={'cd' * 12}",
+    }
+    spelled |= {
+        bookings.terms_tlv(bookings.Terms(is_high=True)): "Terms is_high signalled",
+        bookings.load_tlv(Load(5.0, 2), ["ab" * 12]): f"Load used=5 flows=2 preempted={'ab' * 12}",
+        bookings.inner_labels_tlv(17, [18, 19]): "InnerLabels echo=17 flows=18,19",
+        bookings.flow_tlv(18, 1000): "Flow inner=18 bytes_per_second=1000",
+        bookings.protection_tlv(
+            Protection(10, Probe(16, 17), Way(18, "10.0.0.1"), Probe(19, 20))
+        ): ("Protection interval=10"),
     }
     only_in_adverts = {
         TlvType.PREFIXES,

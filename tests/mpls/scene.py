@@ -3,9 +3,11 @@
 import json
 import signal
 from contextlib import contextmanager
+from http.client import HTTPConnection
 from itertools import chain
 from pathlib import Path
 
+from pced.lab.files import API
 from pced.lab.forwarding import agent_arguments
 from pced.lab.guest_boot import has_mpls
 from pced.lab.plan import PCED_CONFIG, Options
@@ -34,13 +36,26 @@ class Scene:
     def address(self, end_host):
         return str(self.plan.end_hosts[end_host].ports[0].address.ip)
 
-    def attempt_lsp(self, pce, *arguments):
+    def attempt_lsp(self, pce, *arguments, command="lsp"):
         host = self.host(pce)
         options = "--json", "--config", host.folder / PCED_CONFIG
-        return host.attempt("pced", "lsp", *map(str, arguments), *options)
+        return host.attempt("pced", command, *map(str, arguments), *options)
 
-    def lsp(self, pce, *arguments):
-        done = self.attempt_lsp(pce, *arguments)
+    def call(self, pce, method, route, body=None):
+        """Far quicker than a command."""
+        connection = HTTPConnection(*API)
+        connection.sock = self.host(pce).connect(API, 60)
+        with connection.sock:
+            connection.request(method, f"/api/v1/{route}", json.dumps(body).encode())
+            response = connection.getresponse()
+            text = response.read()
+        assert response.status < 300, text
+
+    def flow(self, pce, *arguments):
+        return self.lsp(pce, *arguments, command="flow")
+
+    def lsp(self, pce, *arguments, **options):
+        done = self.attempt_lsp(pce, *arguments, **options)
         assert done.returncode == 0, done.stdout + done.stderr
         return json.loads(done.stdout or "null")
 
@@ -57,6 +72,8 @@ class Scene:
 
     def delete_all(self):
         for pce in PCES:
+            for flow in self.api(pce, "flows"):
+                self.flow(pce, "delete", flow["name"])
             for lsp in self.api(pce, "lsps"):
                 if lsp["origin"] == "api":
                     self.lsp(pce, "delete", lsp["name"])
@@ -73,13 +90,25 @@ class Scene:
         self.host(one).ip([f"link set {self.lab.interface(one, other)} {state}"])
 
     @contextmanager
-    def cut(self, one, other):
+    def cut(self, one, other, waits=True):
         self.set_link(one, other, "down")
         try:
             yield
         finally:
             self.set_link(one, other, "up")
-            self.wait_until_complete()
+            if waits:
+                self.wait_until_complete()
+
+    @contextmanager
+    def frozen(self):
+        """Every PCE."""
+        for pce in PCES:
+            self.signal(pce, "STOP")
+        try:
+            yield
+        finally:
+            for pce in PCES:
+                self.signal(pce, "CONT")
 
     def job(self, host):
         return "pced" if host in PCES else "agent"
@@ -94,13 +123,15 @@ class Scene:
         if pids:
             self.host(host).run("sh", "-c", f"kill -{name} {min(pids)}")
 
-    def restart(self, name):
+    def restart(self, name, *options):
         host = self.host(name)
         if name in PCES:
             host.start_pced(host.folder / PCED_CONFIG)
         else:
             router = self.plan.routers[name]
-            host.spawn_pced("agent", *agent_arguments(self.plan, router, router.agents[0]))
+            host.spawn_pced(
+                "agent", *agent_arguments(self.plan, router, router.agents[0]), *options
+            )
 
 
 @contextmanager

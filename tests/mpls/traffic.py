@@ -23,6 +23,38 @@ with socket.create_connection((sys.argv[1], 5001), timeout=60) as line:
     assert line.recv(32) == hashlib.sha256(data).digest()
     print(line.getsockopt(socket.IPPROTO_IP, 14))  # IP_MTU
 """
+_COUNTER = """
+import socket, sys
+with socket.socket(type=socket.SOCK_DGRAM) as own:
+    own.setsockopt(socket.SOL_SOCKET, 33, 8_000_000)  # SO_RCVBUFFORCE
+    own.bind(("", 5002))
+    print("listening", flush=True)
+    while True:
+        print(own.recv(2000)[:8].decode(), flush=True)
+"""
+_FLOODER = """
+import socket, sys, time
+rounds, shares = int(sys.argv[1]), [word.split("=") for word in sys.argv[2:]]
+with socket.socket(type=socket.SOCK_DGRAM) as own:
+    began = time.monotonic()
+    for _ in range(rounds):
+        for place, (address, count) in enumerate(shares):
+            for _ in range(int(count)):
+                own.sendto(f"{place:8}".encode().ljust(1000), (address, 5002))
+        time.sleep(0.02)
+    print(time.monotonic() - began)
+"""
+
+
+def flood(scene, source, destination, rounds, shares):
+    """Sends each address its share of 1000-byte packets a round. Returns arrivals, and seconds."""
+    with _job(scene.host(destination), "counter", sys.executable, "-c", _COUNTER) as log:
+        wait_until(lambda: "listening" in log.read_text(), "counter")
+        words = (f"{address}={count}" for address, count in shares.items())
+        seconds = float(scene.host(source).run(sys.executable, "-c", _FLOODER, str(rounds), *words))
+        last = str(len(shares) - 1)
+        wait_until(lambda: log.read_text().split().count(last) >= rounds, "last packet")
+    return [log.read_text().split().count(str(place)) for place in range(len(shares))], seconds
 
 
 def pings(scene, source, destination, *options):

@@ -170,6 +170,11 @@ OBJECTS = [
     ("20 10 0008 fffff806", p.Lsp(2**20 - 1, sync=True, remove=True, other_flags=0x800)),
     ("21 10 000c 00000003 00000007", p.Srp(7, remove=True, other_flags=2)),
     ("22 10 000c 00000009 00010004", p.VendorInformation(9, b"\0\1\0\4")),
+    ("16 12 0008 00000001", p.ClassType(1, must_process=True)),
+    (
+        "2a 10 0010 0000 0001 0008 0004 81000000",
+        p.WavelengthAssignment(tlvs=(p.WavelengthSelection(1, may_differ=True),)),
+    ),
     ("23 10 000c 000000 02 42a00000", p.BandwidthUtilization(2, 80)),
     ("f8 32 0008 01020304", p.OpaqueObject(248, 3, b"\1\2\3\4", must_process=True)),
 ]

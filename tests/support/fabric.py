@@ -76,11 +76,25 @@ class Table(MemoryTable):
         self._on_change()
 
 
+class _Wire:
+    def __init__(self, fabric, router):
+        self._fabric, self._router, self._back = fabric, router, []
+
+    def send(self, probe):
+        if self._fabric.carry(self._router, list(probe))[-1] == self._router:
+            self._back.append(probe)
+
+    def receive(self):
+        back, self._back = self._back, []
+        return iter(back)
+
+
 class Fabric(Daemons):
     def __init__(self, network, **settings):
         super().__init__(network, **merged(_QUICK, settings))
         self.watchers = []  # called after each change of any table
         self.tables = {id: Table(self._tell_watchers) for id in network.nodes}
+        self.silently_broken = set()  # pairs of routers, between which the TED still has a link
         self._shared = {}  # the further table of a router in two areas
         self._agents = {}
         self._cleanup.push_async_callback(self._stop_agents)
@@ -110,7 +124,7 @@ class Fabric(Daemons):
         await self.connected()
         return self
 
-    def start_agent(self, id, **settings):
+    def start_agent(self, id, announcer=None, **settings):
         async def run_one_for_each_domain():
             async with asyncio.TaskGroup() as tasks:
                 for domain in self.network.nodes[id].domains:
@@ -119,7 +133,12 @@ class Fabric(Daemons):
                         table = self._shared.setdefault(id, MemoryTable())
                     pce, source = Address(*self.addresses[domain]), self.agent_address(id)
                     tasks.create_task(
-                        Agent(Settings(pce=pce, source=source, **settings), table).run()
+                        Agent(
+                            Settings(pce=pce, source=source, **settings),
+                            table,
+                            _Wire(self, id),
+                            announcer,
+                        ).run()
                     )
 
         if id not in self._agents:
@@ -180,22 +199,28 @@ class Fabric(Daemons):
 
     def walk(self, start=A1, address=HOST, labels=None):
         """The routers that a packet passes. It ends with None if the packet is dropped."""
-        route, table = [start], self._instructions(start)
-        steering = (x for x in table.values() if not isinstance(x.match, int))
-        found = table.get(labels) or next(
-            (x for x in steering if IPv4Address(address) in x.match), None
-        )
-        while found is not None and found.next_hop is not None and len(route) < 64:
-            ways = (x for x in self.network.links if x.source == route[-1])
-            if (
-                link := next((x for x in ways if x.target_address == found.next_hop), None)
-            ) is None:
-                break
-            route.append(link.target)
-            if found.label == IMPLICIT_NULL:
-                return route
-            found = self._instructions(link.target).get(found.label)
-        return route if found is not None and found.next_hop is None else [*route, None]
+        if labels in (table := self._instructions(start)):
+            return self.carry(start, [labels])
+        for each in table.values():
+            if not isinstance(each.match, int) and IPv4Address(address) in each.match:
+                return self.carry(start, [each.inner] if each.inner else [], each)
+        return [start, None]
+
+    def carry(self, start, stack, first=None):
+        """The same for a packet with these labels, after the `first` instruction."""
+        route = [start]
+        while (stack or first) and len(route) < 64:
+            found, first = first or self._instructions(route[-1]).get(stack.pop(0)), None
+            if found is None:
+                return [*route, None]
+            if found.next_hop is not None:
+                ways = (x for x in self.network.links if x.source == route[-1])
+                link = next((x for x in ways if x.target_address == found.next_hop), None)
+                if link is None or frozenset((link.source, link.target)) in self.silently_broken:
+                    return [*route, None]
+                route.append(link.target)
+                stack[:0] = [found.label] * (found.label != IMPLICIT_NULL)
+        return [*route, None] if stack else route
 
     def booked(self):
         return {

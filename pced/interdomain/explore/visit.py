@@ -204,6 +204,9 @@ class Visit:
         findings, context = self._findings, self._exploration.context
         for cost, shoot, rest in self._chosen:
             path = replace(join(shoot.segment.path, rest), optimal=True)
+            if self.tree.route and not context.hold(self.tree.request, path):
+                findings.give_up(self._yardstick.length(cost), Reason.OVERTAKEN)
+                continue
             try:
                 if self.tree.route and context.confidential:
                     path = disclosure.conceal(path, self.tree.request.destination, context)

@@ -39,6 +39,8 @@ async def state(inquiry: Inquiry, context: Context) -> Statement:
             return await context.run(lambda budget: stays(budget).obstacle())
         if (segments := await context.run(lambda budget: stays(budget).ordered())) is None:
             return NoPath.because(Reason.UNAVAILABLE, domain=context.domain)
+        if not all(context.hold(request, segment.path) for segment in segments):
+            return NoPath.because(Reason.UNAVAILABLE, domain=context.domain)
         if ticket is not None:
             ordered = zip(inquiry.stays, segments, strict=True)
             ticket.first_stays = [its.path for (_, quote), its in ordered if quote.entry is None]

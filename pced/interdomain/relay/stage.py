@@ -26,7 +26,7 @@ from pced.ted.model import Domain
 
 T = TypeVar("T")
 
-_DOUBTS = {Reason.CHAIN_BROKEN, Reason.UNAVAILABLE, Reason.BUDGET}
+_DOUBTS = {Reason.CHAIN_BROKEN, Reason.UNAVAILABLE, Reason.BUDGET, Reason.OVERTAKEN}
 
 
 def begin(strategy: Strategy, request: PathRequest, context: Context, **terms: Any) -> "Stage":

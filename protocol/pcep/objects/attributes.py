@@ -14,6 +14,7 @@ _FLAGS_BYTE_FLOAT = Struct("!2xBBf")
 _LSPA = Struct("!IIIBBBx")
 _OF = Struct("!H2x")
 _BU = Struct("!3xBf")
+_WA = Struct("!2xH")
 
 
 @register(ObjectClass.BANDWIDTH, 1)
@@ -159,6 +160,41 @@ class BandwidthUtilization(Object):
 
     def _pack(self) -> bytes:
         return _BU.pack(self.type, self.percent)
+
+
+@register(ObjectClass.CLASSTYPE)
+@dataclass(frozen=True, slots=True)
+class ClassType(Object):
+    """RFC 5455. It needs the P flag, and class type 0 is said by leaving it out."""
+
+    number: int
+
+    @classmethod
+    def _unpack(cls, body: bytes, p: bool, i: bool) -> Self:
+        return cls(U32.unpack(body)[0] & 7, must_process=p, ignored=i)
+
+    def _pack(self) -> bytes:
+        return U32.pack(spare(self.number, 7))
+
+
+@register(ObjectClass.WA)
+@dataclass(frozen=True, slots=True, kw_only=True)
+class WavelengthAssignment(Object):
+    """The WA object of RFC 8780."""
+
+    explicit: bool = True  # M: a label for each hop, and not a set of them
+    other_flags: int = 0
+    tlvs: tuple[Tlv, ...] = ()
+
+    @classmethod
+    def _unpack(cls, body: bytes, p: bool, i: bool) -> Self:
+        (flags,), tlvs = _WA.unpack_from(body), unpack_tlvs(body, _WA.size)
+        return cls(
+            explicit=flags & 1 != 0, other_flags=flags & ~1, tlvs=tlvs, must_process=p, ignored=i
+        )
+
+    def _pack(self) -> bytes:
+        return _WA.pack(self.explicit | spare(self.other_flags, 0xFFFE)) + encode_tlvs(self.tlvs)
 
 
 @register(ObjectClass.VENDOR_INFORMATION)

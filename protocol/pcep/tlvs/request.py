@@ -9,6 +9,7 @@ from pcep.codes import TlvType
 from pcep.tlvs.base import Tlv, register
 
 _SETUP_TYPE = Struct("!3xB")
+_SELECTION = Struct("!B3x")
 
 
 @register(TlvType.NO_PATH_VECTOR)
@@ -113,3 +114,20 @@ class VendorInformationTlv(Tlv):
 
     def _pack(self) -> bytes:
         return U32.pack(self.enterprise) + self.information
+
+
+@register(TlvType.WAVELENGTH_SELECTION)
+@dataclass(frozen=True, slots=True)
+class WavelengthSelection(Tlv):
+    """In a WA object (RFC 8780, RFC 7689)."""
+
+    method: int = 0  # 0, any; 1, first fit; 2, random; 3, least loaded
+    may_differ: bool = False  # W: the two directions need not have one wavelength
+
+    @classmethod
+    def _unpack(cls, value: bytes) -> Self:
+        (first,) = _SELECTION.unpack(value)
+        return cls(first & 0x7F, first > 0x7F)
+
+    def _pack(self) -> bytes:
+        return _SELECTION.pack((self.may_differ and 0x80) | spare(self.method, 0x7F))

@@ -1,0 +1,174 @@
+"""What is booked on one direction of one link. Sums are in whole bit/s, so they never drift."""
+
+import math
+from collections.abc import Collection, Hashable, Iterator
+from itertools import accumulate
+from typing import NamedTuple
+
+from pced.ted.model import PRIORITIES, Link
+from pced.ted.room import NOTHING, Limits, Room, whole_of
+
+
+class Booking(NamedTuple):
+    owner: str  # an LSP's bookings share a link, as its packets take only one of them
+    links: Collection[Link]
+    bandwidth: float  # that it uses now
+    setup_priority: int
+    holding_priority: int
+    signalled: bool = False  # by RSVP-TE, so the IGP will take it off the unreserved bandwidth
+    reflected: bool = False  # and has done so
+    maximum: float | None = None  # given for the high class
+    firm: bool = False  # this PCE cannot take it down
+    is_hold: bool = False  # for a path that may not be chosen
+
+
+class Claim(NamedTuple):
+    booking: Booking
+    link: Link  # as it was then, and on its channel
+    reflected: bool
+
+
+class Share(NamedTuple):
+    """What one LSP's claims come to."""
+
+    used: int
+    held: int  # the part of that which is only a hold
+    priority: int
+    seen: int  # by the IGP
+    seen_priority: int
+    maximum: int | None
+    is_firm: bool
+    lit: int
+
+    @classmethod
+    def of(cls, claims: Collection[Claim]) -> "Share":
+        used = booked = seen = lit = 0
+        priority = seen_priority = PRIORITIES - 1
+        maximum, is_firm = None, False
+        for booking, link, reflected in claims:
+            if (bandwidth := round(booking.bandwidth)) >= used:
+                used, priority = bandwidth, booking.holding_priority
+            if not booking.is_hold:
+                booked = max(booked, bandwidth)
+            if reflected and bandwidth > seen:
+                seen, seen_priority = bandwidth, booking.holding_priority
+            if booking.maximum is not None:
+                maximum = max(maximum or 0, round(booking.maximum))
+            if (channel := link.channel) is not None:
+                lit |= 1 << channel
+            is_firm |= booking.firm or not booking.holding_priority
+        is_firm &= maximum is None
+        return cls(used, used - booked, priority, seen, seen_priority, maximum, is_firm, lit)
+
+    @property
+    def borrows(self) -> bool:
+        """Whether the high class may pre-empt it."""
+        return self.maximum is None and not self.is_firm
+
+
+class Account:
+    __slots__ = (
+        *("booked", "claims", "committed", "firm", "high", "shares", "used", "was_signalled"),
+        *("_reflected", "_special", "_undone", "_undone_priority"),
+    )
+
+    def __init__(self) -> None:
+        self.claims: dict[str, dict[Hashable, Claim]] = {}  # by owner and ticket
+        self.shares: dict[str, Share] = {}
+        self.booked = [0] * PRIORITIES  # by holding priority, without holds
+        self.used = 0  # with them
+        self.high = 0  # the part of that which the high class uses
+        self.committed = 0  # its maxima
+        self.firm = 0
+        self.was_signalled = False
+        self._reflected = [0] * PRIORITIES
+        self._special: dict[str, Share] = {}  # those with a hold or a channel
+        self._undone = 0  # holds, since one as low as those was last confirmed
+        self._undone_priority = PRIORITIES
+
+    def put(self, owner: str, ticket: Hashable, claim: Claim | None) -> None:
+        """None takes the ticket's claim away."""
+        claims = self.claims.setdefault(owner, {})
+        if (before := self.shares.pop(owner, None)) is not None:
+            self._add(before, -1)
+            self._special.pop(owner, None)
+        if claim is None:
+            del claims[ticket]
+        else:
+            claims[ticket] = claim
+            self.was_signalled |= claim.booking.signalled
+        if not claims:
+            del self.claims[owner]
+            return
+        share = self.shares[owner] = Share.of(claims.values())
+        self._add(share, 1)
+        if share.held or share.lit:
+            self._special[owner] = share
+        if (
+            claim
+            and before
+            and share.held < before.held
+            and share.priority >= self._undone_priority
+        ):
+            self._undone, self._undone_priority = 0, PRIORITIES
+
+    def room(
+        self, link: Link, limits: Limits, threshold: int, without: Collection[str] = ()
+    ) -> Room:
+        """The IGP's figure and this ledger's both leave out what it reflects: the less counts."""
+        flooded = list(accumulate(self._reflected))
+        absent = [self.shares[owner] for owner in without if owner in self.shares]
+        for share in absent:
+            self._add(share, -1)
+        reflected, whole = list(accumulate(self._reflected)), whole_of(link)
+        ceilings = [min(whole, link.available(rank) + flooded[rank]) for rank in range(PRIORITIES)]
+        unseen, (low, high) = self.used - reflected[-1], limits.on(link)
+        spare = ceilings[-1] - self.committed - self.firm
+        room = Room(
+            [ceiling - own - unseen for ceiling, own in zip(ceilings, reflected, strict=True)],
+            low - (self.used - self.high),
+            min(high - self.committed, spare),
+            spare if self.committed else math.inf,
+        )
+        for share in absent:
+            self._add(share, 1)
+        if not self._special:
+            return room
+        lit = 0
+        for owner, share in self._special.items():
+            lit |= 0 if owner in without else share.lit
+        undoable = [
+            sum(share.held for _, share in self.undoable(priority, threshold, without))
+            for priority in range(PRIORITIES)
+        ]
+        return room._replace(lit=lit, undoable=undoable if any(undoable) else NOTHING)
+
+    def holds(self) -> list[tuple[str, Share]]:
+        """Those that can be undone at all, the largest first."""
+        held = ((owner, s) for owner, s in self._special.items() if s.held and s.borrows)
+        return sorted(held, key=lambda pair: -pair[1].held)
+
+    def undoable(
+        self, priority: int, threshold: int, without: Collection[str]
+    ) -> list[tuple[str, Share]]:
+        lower = [(o, s) for o, s in self.holds() if s.priority > priority and o not in without]
+        return lower[: max(0, threshold - self._undone)]
+
+    def note_undone(self, share: Share) -> None:
+        self._undone += 1
+        self._undone_priority = min(self._undone_priority, share.priority)
+
+    def every_claim(self) -> Iterator[tuple[str, Hashable, Claim]]:
+        for owner, claims in self.claims.items():
+            yield from ((owner, ticket, claim) for ticket, claim in claims.items())
+
+    def _add(self, share: Share, sign: int) -> None:
+        used = sign * share.used
+        self.used += used
+        self.booked[share.priority] += used - sign * share.held
+        self._reflected[share.seen_priority] += sign * share.seen
+        if share.maximum is not None:
+            self.high += used
+            self.committed += sign * share.maximum
+        elif share.is_firm:
+            self.firm += used
