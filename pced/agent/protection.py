@@ -155,6 +155,7 @@ class ProtectingTable:
             and instruction.match not in self._protected
         ):
             self._watches.setdefault(protection.probe, _Watch(0, 0, LOST_PROBES, None))
+            self.on_change(protection.probe, self._alive_since(protection.probe) is not None)
 
     def _alive_since(self, probe: Probe) -> float | None:
         watch = self._watches.get(probe)

@@ -12,7 +12,7 @@ from pced.ops.openapi import description
 from tests.support.certificates import Authority
 from tests.support.daemons import until
 from tests.support.domains import AS1, AS2, AS3
-from tests.support.fabric import A1, A2, B1, C2, Fabric, ladder
+from tests.support.fabric import A1, A2, B1, B2, C2, Fabric, ladder
 from tests.support.fabric import PREFIX as STEERED
 from tests.support.openapi import check_answer, operations
 from tests.support.stateful_pcc import StatefulPcc
@@ -42,6 +42,8 @@ async def fabric(tmp_path):
 
 async def test_every_route_is_described_and_answers_as_described(fabric):
     lsp = {"name": "y", "from": B1, "to": C2, "prefixes": [STEERED]}
+    ends = {"from": B1, "to": B2}
+    flow = {"name": "y", **ends, "prefixes": ["203.0.113.0/24"], "rate": "1M"}
     calls = [
         ("POST", "/lsps", lsp, 201),
         ("POST", "/lsps", lsp, 409),
@@ -51,7 +53,17 @@ async def test_every_route_is_described_and_answers_as_described(fabric):
         ("POST", "/paths", {"from": B1, "to": C2, "bandwidth": "1T"}, 200),
         ("POST", "/paths", {"from": B1, "to": "nowhere"}, 400),
         ("PUT", "/lsps", {"lsps": [{"name": "d", "from": A1, "to": A2}]}, 200),
+        ("POST", "/flows", flow, 422),
+        (
+            "POST",
+            "/lsps",
+            {"name": "t", **ends, "tunnel": True, "bandwidth": "1G", "protect": "link"},
+            201,
+        ),
+        ("POST", "/flows", flow, 201),
+        ("POST", "/flows", flow, 409),
         *((method, route, None, 200) for method, route in operations() if method == "GET"),
+        ("DELETE", "/flows/{name}", None, 200),
         ("DELETE", "/lsps/{name}", None, 200),
         ("DELETE", "/lsps/{name}", None, 404),
     ]

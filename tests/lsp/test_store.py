@@ -196,9 +196,23 @@ def restored(folder, version):
     return folder
 
 
-@pytest.mark.parametrize("version", range(1, len(database_file.MIGRATIONS) + 1))
-async def test_a_store_of_every_released_format_opens_whole(make, tmp_path, version):
-    fabric = await make(state_dir=restored(tmp_path / "old", version)).start()
+def test_every_format_has_its_sample():
+    assert len(list(FORMATS.iterdir())) == len(database_file.MIGRATIONS)
+
+
+async def test_a_store_of_format_2_opens_whole(make, tmp_path):
+    fabric = make(state_dir=restored(tmp_path / "old", 2))
+    fabric.change(A1, A2, channels=4)
+    plant = (await fabric.start()).plant(AS1)
+    tunnel, light = plant.lsps["tunnel"], plant.lsps["light"]
+    await until(lambda: tunnel.state == light.state == "up" and fabric.walk() == [*TOP[:-1]])
+    assert (tunnel.moves, list(tunnel.flows), len(tunnel.standby.path.links)) == (0, ["f2"], 2)
+    assert {(u.high, u.committed) for u in plant.ledger.usage()} == {(G, 3 * G)}
+    assert [hop.channel for hop in light.active.ero] == [0]
+
+
+async def test_a_store_of_format_1_opens_whole(make, tmp_path):
+    fabric = await make(state_dir=restored(tmp_path / "old", 1)).start()
     await until(lambda: fabric.plant(AS1).lsps["x"].state == "up")
     await fabric.settles_on(*TOP, bandwidth=G)
     lsps = fabric.plant(AS1).lsps

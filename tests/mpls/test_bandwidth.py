@@ -26,7 +26,7 @@ def test_a_flow_has_two_labels_and_is_held_to_its_rate_beside_its_neighbour(scen
     modest = scene.address("c2-host")
     greedy = str(IPv4Address(modest) + 1)
     scene.host("c2-host").ip([f"address replace {greedy}/32 dev lo"])
-    scene.host("c2").ip([f"route replace {greedy} via {modest}"])
+    scene.host("c2").ip([f"route replace {greedy} via {modest} proto static"])
     tunnel = scene.lsp(WEST, "add", "t", "a1", "c2", "--tunnel", "--bandwidth", "10M")
     scene.add("back", "c2", "a1")
     flows = [

@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager
 
 from tests.support.frr import wait_until
 
+PROBE = 13  # the label at its bottom
 _RECEIVER = """
 import hashlib, socket
 with socket.create_server(("", 5001)) as listener:
@@ -104,6 +105,8 @@ def trace(scene, source, destination):
         leads_to = {port.name: port.leads_to for port in scene.plan.routers[name].ports}
         for interface, text in re.findall(r"^(eth\d+) +Out (.*)", log.read_text(), re.MULTILINE):
             labels = list(map(int, re.findall(r"label (\d+)", text)))
+            if PROBE in labels:
+                continue
             kind = re.search(r"ICMP echo (\w+)", text)
             assert kind, text
             assert seen[kind[1]].setdefault((name, leads_to[interface]), labels) == labels

@@ -1,0 +1,11 @@
+PRAGMA application_id = 1346585924;
+PRAGMA user_version = 2;
+BEGIN TRANSACTION;
+CREATE TABLE announcing (key TEXT PRIMARY KEY, record TEXT NOT NULL) STRICT;
+CREATE TABLE flows (key TEXT PRIMARY KEY, record TEXT NOT NULL) STRICT;
+CREATE TABLE lsps (key TEXT PRIMARY KEY, record TEXT NOT NULL) STRICT;
+CREATE TABLE path_keys (key TEXT PRIMARY KEY, record TEXT NOT NULL) STRICT;
+CREATE TABLE segments (key TEXT PRIMARY KEY, record TEXT NOT NULL) STRICT;
+INSERT INTO "segments" VALUES('4d73b09a911a71856b197711','{"id": "4d73b09a911a71856b197711", "lsp": "f0a6abff47640c9cf6b49211", "label": 100001, "upstream": "127.0.1.2", "fixed": true, "generation": 0, "setup": "labels", "request": {"source": "10.3.0.1", "destination": "10.3.0.1", "bandwidth": 3000000000.0, "setup_priority": 0, "holding_priority": 0, "segment_routing": false, "is_high": true, "wavelength": false, "balance": null, "objective": "te", "bounds": {}, "affinity": [0, 0, 0], "exclusions": []}, "steps": [], "path": {"start": "10.3.0.1", "hops": [], "links": [], "metrics": {"te": 0, "igp": 0, "hops": 0, "delay": 0, "jitter": 0, "loss": 0.0, "labels": 0}, "domains": ["AS64503"]}, "instructions": [["10.3.0.1", 100001, null, null]], "pops": [["10.3.0.1", 100004, null, null]], "way_back": [["10.3.0.1", 100000, 100000, "172.16.0.6"]], "load": [1000000000.0, 1], "firm": false, "preempted": false, "onward": null}');
+INSERT INTO "segments" VALUES('24d1718e9ea3acd1ca19fc6e','{"id": "24d1718e9ea3acd1ca19fc6e", "lsp": "f0a6abff47640c9cf6b49211", "label": 100003, "upstream": "127.0.1.2", "fixed": true, "generation": 0, "setup": "labels", "request": {"source": "10.3.0.1", "destination": "10.3.0.1", "bandwidth": 3000000000.0, "setup_priority": 0, "holding_priority": 0, "segment_routing": false, "is_high": true, "wavelength": false, "balance": null, "objective": "te", "bounds": {}, "affinity": [0, 0, 0], "exclusions": []}, "steps": [], "path": {"start": "10.3.0.1", "hops": [], "links": [], "metrics": {"te": 0, "igp": 0, "hops": 0, "delay": 0, "jitter": 0, "loss": 0.0, "labels": 0}, "domains": ["AS64503"]}, "instructions": [["10.3.0.1", 100003, null, null]], "pops": [["10.3.0.1", 100005, null, null]], "way_back": [["10.3.0.1", 100002, 100002, "172.16.0.20"]], "load": [1000000000.0, 1], "firm": false, "preempted": false, "onward": null}');
+COMMIT;
