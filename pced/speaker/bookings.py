@@ -1,6 +1,5 @@
 """The extensions for classes, flows, probes and holds. Readers raise ValueError."""
 
-import math
 import struct
 from collections.abc import Iterable, Sequence
 from socket import inet_aton, inet_ntoa
@@ -11,7 +10,7 @@ from pced.lsp.flow_spec import MAX_FLOWS
 from pced.lsp.instructions import Announcement, Probe, Protection, Way
 from pced.lsp.model import Load
 from pced.speaker.extensions import BOOKINGS_MESSAGE, ObjectClass, TlvType, bodies
-from pced.speaker.layouts import pack_address, records, take
+from pced.speaker.layouts import check_amounts, pack_address, records, take
 from pced.ted.model import MAX_LABEL, PRIORITIES
 
 ANNOUNCEMENT, RELEASE = 1, 2  # object types
@@ -54,8 +53,9 @@ def load_tlv(load: Load, doomed: Sequence[str]) -> pcep.Tlv:
 
 def read_load(value: bytes) -> tuple[Load, list[str]]:
     (used, flows), rest = take(_LOAD, value)
-    if not (0 <= used < math.inf and flows <= MAX_FLOWS):
-        raise ValueError("a bandwidth or a number of flows is out of range")
+    check_amounts([used], "a bandwidth")
+    if flows > MAX_FLOWS:
+        raise ValueError("a number of flows is out of range")
     return Load(used, flows), [id.hex() for (id,) in records(_LSP_ID, rest)]
 
 
@@ -102,8 +102,7 @@ def announcement_message(announcement: Announcement) -> pcep.Message:
 
 def read_announcement(body: bytes) -> Announcement:
     (address, capacity, *booked), _ = take(_ANNOUNCEMENT, body)
-    if not all(0 <= value < math.inf for value in (capacity, *booked)):
-        raise ValueError("a bandwidth is negative or endless")
+    check_amounts((capacity, *booked), "a bandwidth")
     return Announcement(inet_ntoa(address), capacity, tuple(booked))
 
 

@@ -1,6 +1,5 @@
 """Errands and their reports to and from PCEP. Readers raise ValueError on damaged ones."""
 
-import math
 import struct
 from dataclasses import replace
 from socket import inet_aton, inet_ntoa
@@ -16,6 +15,7 @@ from pced.speaker.extensions import read_domains
 from pced.speaker.findings import steps_in, with_steps
 from pced.speaker.layouts import (
     DOMAIN,
+    check_amounts,
     number_of,
     numbered,
     optional_address,
@@ -94,8 +94,9 @@ def read_stays(body: bytes) -> tuple[Stay, ...]:
 
 def read_copy(body: bytes) -> Copy:
     (origin, number, prune, weight, cost), _ = take(_COPY, body)
-    if not (0 <= weight <= 1 and 0 <= cost < math.inf):
-        raise ValueError("a copy's weight or cost is out of range")
+    if not 0 <= weight <= 1:
+        raise ValueError("a copy's weight is out of range")
+    check_amounts([cost], "a copy's cost")
     return Copy(inet_ntoa(origin), number, prune, weight, cost)
 
 

@@ -1,5 +1,6 @@
 """An exploration's answers and notices to and from PCEP. Readers raise ValueError."""
 
+import math
 import struct
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -24,6 +25,7 @@ from pced.speaker.layouts import (
     DOMAIN,
     cause_bits,
     causes_in,
+    check_amounts,
     number_of,
     numbered,
     optional_domain,
@@ -91,6 +93,7 @@ def read_refusal(body: bytes) -> int:
 def read_summary(body: bytes) -> tuple[Findings, list[int]]:
     """The findings without their ways, and the branch that each of those begins at."""
     (flags, ways, distance, doubt, barred, flaws, causes, domain), rest = take(_FINDINGS, body)
+    check_amounts({doubt, barred} - {math.inf}, "a length")
     no_path = NoPath(causes_in(causes), optional_domain(domain))
     findings = Findings(
         obstacle=None if distance == _NO_OBSTACLE else Obstacle(distance, no_path),

@@ -52,7 +52,7 @@ def read_ccis(ccis: Sequence[pcep.Cci]) -> Instruction:
     """Raises Refusal."""
     incoming = next((cci for cci in ccis if not cci.out), None)
     outgoing = next((cci for cci in ccis if cci.out), None)
-    if any(cci.pcc_allocates for cci in ccis):
+    if any(cci and cci.pcc_allocates for cci in (incoming, outgoing)):
         raise Refusal(pcep.ErrorCode.CCI_NOT_ALLOCATED, "the PCE has to choose the labels")
     if outgoing is None:
         if incoming is None:

@@ -17,6 +17,8 @@ PREFIX = struct.Struct("!4sB")
 ADDRESS = struct.Struct("!4s")
 _GATE = struct.Struct("!4s2xH")  # its ID, and the number of its aliases
 NOBODY = "0.0.0.0"
+LARGEST_FLOAT = (2 - 2**-23) * 2.0**127  # of 32 bits
+_LARGEST_AMOUNT = 8 * LARGEST_FLOAT  # the most that PCEP can say, in bit/s
 _HAS_AREA = 1
 _NONE: frozenset[Cause] = frozenset()
 
@@ -38,6 +40,13 @@ _CAUSE_BITS: dict[Cause, int] = {
     **{reason: 1 << 32 + place for place, reason in enumerate(Reason)},
     **{metric: 1 << code for metric, code in METRIC_TYPES.items()},
 }
+
+
+def check_amounts(values: Iterable[float], what: str) -> None:
+    """A huge double is refused too, since two of them add up to infinity."""
+    for value in values:
+        if not 0 <= value <= _LARGEST_AMOUNT:
+            raise ValueError(f"{what} is negative or endless")
 
 
 def cause_bits(causes: Iterable[Cause]) -> int:

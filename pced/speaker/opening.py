@@ -12,6 +12,7 @@ from pced.speaker.requests import OBJECTIVES, SETUP_TYPES
 from pced.speaker.service import Kin
 
 Role = Literal["pcc", "peer", "parent", "child"]  # of the other end
+_ONLY_ONCE = pcep.TlvType.OF_LIST, pcep.TlvType.ASSOC_TYPE_LIST, pcep.TlvType.OP_CONF_ASSOC_RANGE
 _SR = pcep.SrCapability(unlimited_depth=True)
 _PRIVATE_ASSOCIATIONS = {"cisco": [CISCO_ASSOCIATION], "junos": [JUNOS_ASSOCIATION]}
 
@@ -44,7 +45,9 @@ def opening(config: Config, number: int, role: Role, profile: Profile) -> pcep.O
 
 
 def setup_type_fault(opened: pcep.OpenObject) -> int | None:
-    """RFC 8408, section 3; RFC 8664, section 5.1; RFC 9050, section 5.4."""
+    """Of its capabilities: RFC 5541, 8408, 8664, 8697 and 9050."""
+    if any(sum(tlv.type == kind for tlv in opened.tlvs) > 1 for kind in _ONLY_ONCE):
+        return pcep.ErrorCode.INVALID_OPEN
     offered = pcep.find_tlv(opened.tlvs, pcep.PathSetupTypeCapability)
     if offered is None:
         return None

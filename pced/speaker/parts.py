@@ -1,6 +1,5 @@
 """The objects of class 251, which carry errands and the hierarchy's questions."""
 
-import math
 import struct
 from collections.abc import Iterable
 from enum import IntEnum
@@ -10,6 +9,7 @@ from pced.paths.kernel import Cost
 from pced.paths.request import PathRequest
 from pced.paths.yardstick import Yardstick
 from pced.speaker.extensions import ObjectClass, bodies
+from pced.speaker.layouts import check_amounts
 
 
 class Part(IntEnum):
@@ -47,6 +47,5 @@ def pack_cost(cost: Cost) -> bytes:
 
 def read_cost(data: bytes) -> Cost:
     cost = struct.unpack(f"!{len(data) // 8}d", data)
-    if not all(0 <= value < math.inf for value in cost):
-        raise ValueError("a cost is negative or endless")
+    check_amounts(cost, "a cost")
     return cost

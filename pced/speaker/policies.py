@@ -19,6 +19,8 @@ class Echo:
     local_protection: bool = False
 
     def take(self, report: pcep.Report) -> None:
+        if self.group and reports.leaves(report.associations, reports.group_name(self.group)):
+            self.group = None
         self.group = reports.group_of(report.associations) or self.group
         kinds = profiles.POLICY_ASSOCIATIONS
         named = (a for a in report.associations if a.association_type in kinds and not a.remove)
@@ -35,7 +37,7 @@ def write_policy(
     if policy.binding_sid is not None:
         tlvs.append(profiles.binding_tlv(profile, policy.binding_sid))
     associations: list[pcep.Association] = []
-    if echo.group and not echo.group.remove:
+    if echo.group:
         associations.append(reports.with_status(echo.group, policy.is_apart))
     # No METRIC: FRR keeps one of each type, so a computed value would replace its bound.
     objects: dict[str, Any] = {

@@ -74,8 +74,9 @@ def binding_tlv(profile: Profile, label: int) -> pcep.Tlv:
 
 
 def binding_in(lsp: pcep.Lsp) -> int | None:
-    if (standard := pcep.find_tlv(lsp.tlvs, pcep.PathBinding)) is not None:
-        return None if standard.remove else standard.label
+    """A router that changes it withdraws the old one in the same report (RFC 9604)."""
+    if standard := [tlv for tlv in lsp.tlvs if isinstance(tlv, pcep.PathBinding)]:
+        return next((tlv.label for tlv in standard if tlv.label and not tlv.remove), None)
     private = pcep.find_opaque_tlv(lsp.tlvs, CISCO_BINDING)
     if private is None or len(private.value) < _BINDING.size:
         return None

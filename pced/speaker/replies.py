@@ -11,7 +11,7 @@ from pced.paths.path import AddressHop, Cause, Interface, LabelHop, NoPath, Path
 from pced.paths.request import PathRequest
 from pced.speaker import extensions, routes
 from pced.speaker.extensions import ObjectClass, TlvType
-from pced.speaker.layouts import METRIC_TYPES, METRICS
+from pced.speaker.layouts import LARGEST_FLOAT, METRIC_TYPES, METRICS
 from pced.speaker.requests import objective_code
 from pced.ted.snapshot import Ted
 
@@ -23,6 +23,7 @@ _VECTOR_BITS = {
     Reason.UNKNOWN_KEY: "path_key_expansion_failed",
     Reason.DIVERSITY: "disjoint_path_not_found",
     Reason.WRONG_DOMAIN: "destination_not_in_domain",
+    Reason.WAVELENGTH: "rwa_constraints_unmet",
 }
 _HIERARCHY_BITS = {
     Reason.UNKNOWN_DESTINATION: "destination_domain_unknown",
@@ -116,13 +117,15 @@ def read_response(response: pcep.Response, start: str | None) -> list[Path] | No
     optimal = not extensions.values(tlvs, TlvType.NOT_OPTIMAL)
     named = map(extensions.read_addresses, extensions.values(tlvs, TlvType.ALIASES))
     aliases = {names[0]: names[1:] for names in named if names}
+    # Thousands of these before thousands of paths would take seconds.
+    common = {(m.type, m.bound): m for m in response.metrics if m.type in METRICS}.values()
     paths = []
     for path, domains in zip(response.paths, cycle(sequences)):
         subobjects = path.ero.subobjects
         hops = tuple(filter(None, every := routes.read_hops(subobjects[start is None :])))
         if len(hops) != len(every) or not (subobjects or start):
             raise ValueError("a path is empty or has a hop of an unknown kind")
-        metrics = read_metrics((*response.metrics, *path.metrics))
+        metrics = read_metrics((*common, *path.metrics))
         back = extensions.bodies(path.others, ObjectClass.REVERSE_METRIC)
         # A PCE that does not tell the way back has still promised the same in both directions.
         reverse = {**metrics, **read_metrics(map(extensions.read_reverse_metric, back))}
@@ -158,14 +161,15 @@ def _echo(rp: pcep.Rp, more: Iterable[pcep.Tlv] = ()) -> pcep.Rp:
 
 def write_metrics(values: Mapping[Metric, float], wanted: set[Metric]) -> tuple[pcep.Metric, ...]:
     return tuple(
-        pcep.Metric(code, values[metric] if metric is Metric.LOSS else _rounded_up(values[metric]))
+        pcep.Metric(code, values[metric] if metric is Metric.LOSS else rounded_up(values[metric]))
         for metric, code in METRIC_TYPES.items()
         if metric in wanted and metric in values
     )
 
 
-def _rounded_up(value: float) -> float:
+def rounded_up(value: float) -> float:
     """To a 32-bit float that is no smaller, so that no bound seems met when it is not."""
+    value = min(value, LARGEST_FLOAT)  # a peer's may have been that already
     unit = 2.0 ** (math.frexp(value)[1] - _FLOAT_BITS)
     return math.ceil(value / unit) * unit
 

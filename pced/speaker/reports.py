@@ -12,6 +12,8 @@ from pced.speaker.refusal import Refusal
 from pced.speaker.requests import read_request
 
 _NOBODY = "0.0.0.0"
+_ALL_GROUPS = 0xFFFF  # as an association ID
+_DISJOINT_OBJECTIVES = {15, 16, 17}  # MSL, MSS and MSN (RFC 8800)
 
 
 def read_report(wire: pcep.Report, before: Report | None, address: str, asn: int) -> Report:
@@ -41,8 +43,30 @@ def hops_of(route: pcep.Ero | pcep.Rro | None) -> tuple[Hop, ...]:
 
 
 def group_of(associations: Sequence[pcep.Association]) -> pcep.Association | None:
-    groups = (a for a in associations if a.association_type == pcep.AssociationType.DISJOINT)
-    return min(groups, key=lambda group: group.remove, default=None)
+    """The one that it joins."""
+    return next((group for group in _groups(associations) if not group.remove), None)
+
+
+def leaves(associations: Sequence[pcep.Association], name: str) -> bool:
+    source = name.partition("@")[2].partition("/")[0]
+    return any(
+        group_name(group) == name or (group.association_id, group.source) == (_ALL_GROUPS, source)
+        for group in _groups(associations)
+        if group.remove
+    )
+
+
+def group_name(group: pcep.Association) -> str:
+    """All that identifies it (RFC 8697)."""
+    extended = pcep.find_tlv(group.tlvs, pcep.ExtendedAssociationId)
+    origin = pcep.find_opaque_tlv(group.tlvs, pcep.TlvType.GLOBAL_ASSOCIATION_SOURCE)
+    name = f"{group.association_id}@{group.source}"
+    name += f"/{extended.value.hex()}" if extended else ""
+    return name + (f"/global-{origin.value.hex()}" if origin else "")
+
+
+def _groups(associations: Sequence[pcep.Association]) -> list[pcep.Association]:
+    return [a for a in associations if a.association_type == pcep.AssociationType.DISJOINT]
 
 
 def disjointness(
@@ -50,19 +74,18 @@ def disjointness(
 ) -> Disjointness | None:
     """An LSP stays in its group until a report removes it. Raises Refusal."""
     if (group := group_of(associations)) is None:
-        return before
-    if group.remove:
-        return None
+        return None if before is None or leaves(associations, before.group) else before
+    if len({group_name(each) for each in _groups(associations) if not each.remove}) > 1:
+        raise Refusal(pcep.ErrorCode.CANNOT_JOIN_ASSOCIATION, "several disjoint groups")
+    objectives = pcep.find_tlv(group.tlvs, pcep.ObjectiveList)
+    if objectives and not _DISJOINT_OBJECTIVES.issuperset(objectives.codes[:1]):
+        raise Refusal(pcep.ErrorCode.INCOMPATIBLE_OBJECTIVE, "a group's objective function")
     if (terms := pcep.find_tlv(group.tlvs, pcep.DisjointnessConfiguration)) is None:
         raise Refusal(pcep.ErrorCode.DISJOINTNESS_CONFIGURATION_MISSING, "a group without terms")
     diversity = Diversity.LINK
     diversity |= Diversity.NODE if terms.node else Diversity.NONE
     diversity |= Diversity.SRLG if terms.srlg else Diversity.NONE
-    extended = pcep.find_tlv(group.tlvs, pcep.ExtendedAssociationId)
-    name = f"{group.association_id}@{group.source}" + (
-        f"/{extended.value.hex()}" if extended else ""
-    )
-    return Disjointness(name, diversity, terms.strict, terms.shortest_first)
+    return Disjointness(group_name(group), diversity, terms.strict, terms.shortest_first)
 
 
 def with_status(group: pcep.Association, achieved: bool) -> pcep.Association:

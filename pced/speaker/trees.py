@@ -19,6 +19,7 @@ from pced.speaker.layouts import (
     METRIC_TYPES,
     METRICS,
     NOBODY,
+    check_amounts,
     number_of,
     numbered,
     pack_domain,
@@ -48,6 +49,7 @@ _TREE = struct.Struct("!HxB")  # subobjects, axes
 _AXIS = struct.Struct("!2x?B")
 _BRANCH = struct.Struct("!BBHHH")  # colour, fork, tree, shared hops, own hops
 _WHITE, _BLACK = 0, 1
+_MAX_HOPS = 2**20  # of all branches together: by sharing, one message could name ten million
 
 
 def part(kind: Part, body: bytes) -> pcep.Object:
@@ -145,17 +147,18 @@ def read_branches(
     rest, costs = rest[width * _AXIS.size :], struct.Struct(f"!{width}d")
     white: list[Branch] = []
     black: list[BlackBranch] = []
-    used = 0
+    used = spelled = 0
     while rest:
         (colour, fork, tree, shared, own), rest = take(_BRANCH, rest)
+        if (spelled := spelled + shared + own) > _MAX_HOPS:
+            raise ValueError("a tree has too many hops")
         before = white[-1].hops if white and colour == _WHITE else ()
         its, used = (*before[:shared], *hops[used : used + own]), used + own
         if not its or len(its) != shared + own or not isinstance(its[-1], AddressHop):
             raise ValueError("a branch does not end at a router")
         if colour == _WHITE:
             cost, rest = take(costs, rest)
-            if not all(0 <= value < math.inf for value in cost):
-                raise ValueError("a branch has a negative or endless cost")
+            check_amounts(cost, "a branch's cost")
             white.append(Branch(its, cost))
         else:
             black.append(BlackBranch(fork, tree, its[-1].address))

@@ -6,7 +6,7 @@ from itertools import permutations
 from typing import Any
 
 from ospfte import AdjSid, TeLink
-from ospfte.codes import LOSS_UNIT, AdjSidFlag
+from ospfte.codes import FIRST_LABEL, LOSS_UNIT, AdjSidFlag
 from pced.ted.model import Link, Node
 from pced.ted.ospf_adjacencies import Lan, Pair
 from pced.ted.ospf_adverts import Router
@@ -112,7 +112,9 @@ def _label(sids: list[AdjSid], router: Router) -> int | None:
         label = sid.label
         if sid.index is not None:
             label = Node(router.id, srgb=router.srgb).label_for(sid.index)
-        if label is not None and not sid.flags & _BACKUP:
+        if label is None or label < FIRST_LABEL:
+            continue
+        if not sid.flags & _BACKUP:
             return label
         protected = protected or label
     return protected

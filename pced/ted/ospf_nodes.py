@@ -43,13 +43,15 @@ def _node(router: Router, own_hosts: frozenset[str]) -> Node:
     bodies = [advert.router for advert in adverts if advert.router]
     information = [body for advert in adverts for body in advert.information]
     addresses = own_hosts.union(*(advert.te_addresses for advert in adverts)) - {id, "0.0.0.0"}
+    prefixes = [prefix for advert in adverts for prefix in advert.prefixes]
+    algorithms = next((b.sr_algorithms for b in information if b.sr_algorithms), [SPF_ALGORITHM])
     return Node(
         id,
         name=next((body.hostname for body in information if body.hostname), None),
         area_border=any(body.flags & RouterFlag.AREA_BORDER.value for body in bodies),
         addresses=tuple(sorted(addresses, key=inet_aton)),
         prefixes=tuple(dict.fromkeys(stub.prefix for body in bodies for stub in body.stubs)),
-        sid=_node_sid(id, [prefix for advert in adverts for prefix in advert.prefixes]),
+        sid=_node_sid(id, prefixes) if SPF_ALGORITHM in algorithms else None,
         srgb=router.srgb,
         msd=_msd(information),
     )
@@ -91,7 +93,9 @@ def _node_sid(id: str, prefixes: list[ExtendedPrefix]) -> int | None:
                 and (sid.algorithm, sid.mt_id) == (SPF_ALGORITHM, 0)
                 and not sid.flags & PrefixSidFlag.MAPPING_SERVER.value
             ]
-    return min(candidates)[2] if candidates else None
+    # RFC 8665: of several SIDs for one prefix none counts. Each area may repeat the same one.
+    claims = Counter(address for _, address, _ in set(candidates))
+    return next((index for _, address, index in sorted(candidates) if claims[address] == 1), None)
 
 
 def _names_its_advertiser(prefix: ExtendedPrefix) -> bool:

@@ -7,12 +7,13 @@ from itertools import pairwise
 from typing import Any
 
 from ospfte import bodies, layers
-from ospfte.codes import MAX_LABEL, AdjSidFlag, PrefixSidFlag, RouterLinkType
+from ospfte.codes import FIRST_LABEL, MAX_LABEL, AdjSidFlag, PrefixSidFlag, RouterLinkType
 from ospfte.errors import MalformedError
 from ospfte.layers.base import Fields, Records
 from ospfte.layers.lsas import lsa_layer
 
 _PRIORITIES = 8
+_MAX_GROUP_WORDS = 128  # Python refuses to print a number of many more
 _IPV4_UNICAST = 0
 _MASK_LENGTHS = {str(IPv4Network((0, length)).netmask): length for length in range(33)}
 
@@ -118,7 +119,8 @@ def _admin_groups(tlvs: Records) -> int | None:
     words: list[int] = tlvs.first(layers.ExtendedAdminGroupTlv, "words", [])
     if layers.AdminGroupTlv in tlvs:  # it wins where the two overlap
         words = [tlvs.first(layers.AdminGroupTlv, "groups"), *words[1:]]
-    return sum(word << 32 * place for place, word in enumerate(words)) if words else None
+    places = enumerate(words[:_MAX_GROUP_WORDS])
+    return sum(word << 32 * place for place, word in places) if words else None
 
 
 def _router_information(lsa: Fields) -> bodies.RouterInformationBody:
@@ -146,7 +148,7 @@ def _label_blocks(tlvs: list[Fields]) -> tuple[range, ...]:
         if len(starts) != 1:
             raise MalformedError(f"a label block has {len(starts)} first labels")
         start = _sid(starts[0])
-        if tlv["size"] == 0 or start + tlv["size"] - 1 > MAX_LABEL:
+        if not FIRST_LABEL <= start <= start + tlv["size"] - 1 <= MAX_LABEL:
             raise MalformedError(f"there is no block of {tlv['size']} labels from {start}")
         blocks.append(range(start, start + tlv["size"]))
     ascending = sorted(blocks, key=lambda block: block.start)

@@ -14,6 +14,7 @@ INITIAL_SEQUENCE = -0x7FFFFFFF
 MAX_SEQUENCE = 0x7FFFFFFF
 
 DO_NOT_AGE = 0x8000  # RFC 1793: the top bit of the age field
+FIRST_LABEL = 16  # those below are reserved (RFC 7274)
 MAX_LABEL = 2**20 - 1
 LOSS_UNIT = 0.000003  # RFC 7471: percent
 SPF_ALGORITHM = 0  # RFC 8665

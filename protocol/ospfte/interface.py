@@ -137,7 +137,7 @@ class Interface:
     def lacks(self, key: LsaKey, header: LsaHeader, now: float) -> bool:
         if is_router(header) and key.advertising_router == self.settings.router_id:
             self._id_is_taken = True
-        return self._mirror.lacks(self._witness, key, header, now)
+        return self.settings.admits(key) and self._mirror.lacks(self._witness, key, header, now)
 
     def changed(self, neighbour: Neighbour, before: State, reason: str) -> None:
         self._events.append(NeighbourChanged(neighbour.router_id, before, neighbour.state, reason))
@@ -237,7 +237,7 @@ class Interface:
             neighbour.on_description(description, now)
 
     def _on_update(self, packet: OspfPacket, sender: Neighbour, now: float) -> None:
-        receipt = take_update(packet, sender, self._mirror, self._witness, now)
+        receipt = take_update(packet, sender, self.settings, self._mirror, self._witness, now)
         self._id_is_taken |= self.settings.router_id in receipt.routers
         broadcast, at_once = self.settings.broadcast, self.room(sender) // LSA_HEADER_SIZE
         for to, headers in (

@@ -6,6 +6,7 @@ from ipaddress import IPv4Interface
 
 from ospfte.authentication import Key
 from ospfte.codes import Option
+from ospfte.lsa import LsaKey
 
 
 class AreaType(StrEnum):
@@ -39,6 +40,10 @@ class Settings:
     keys: tuple[Key, ...] = ()
     # Added to the time to make sequence numbers, which must not fall from one run to the next.
     epoch: float = 0
+
+    def admits(self, key: LsaKey) -> bool:
+        """A stub area or NSSA has no AS-wide LSAs (RFC 2328, section 13; RFC 5250, section 3.1)."""
+        return key.area is not None or self.area_type is AreaType.NORMAL
 
     def can_become(self, other: "Settings") -> bool:
         """Whether they differ only in what may change under an adjacency."""

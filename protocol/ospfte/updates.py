@@ -12,6 +12,7 @@ from ospfte.lsdb import Arrival, Lsdb
 from ospfte.mirror import Mirror
 from ospfte.neighbour import Neighbour
 from ospfte.packet import OspfPacket
+from ospfte.settings import Settings
 
 
 @dataclass(slots=True)
@@ -25,7 +26,12 @@ class Receipt:
 
 
 def take_update(
-    packet: OspfPacket, sender: Neighbour, mirror: Mirror, witness: Hashable, now: float
+    packet: OspfPacket,
+    sender: Neighbour,
+    settings: Settings,
+    mirror: Mirror,
+    witness: Hashable,
+    now: float,
 ) -> Receipt:
     receipt = Receipt()
     try:
@@ -35,6 +41,8 @@ def take_update(
             sender.on_lsa(key, header, damaged=not intact)
             if not intact:
                 mirror.skipped["damaged"] += 1
+                continue
+            if not settings.admits(key):
                 continue
             if is_router(header):
                 receipt.routers.add(header.advertising_router)

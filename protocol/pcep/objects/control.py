@@ -5,7 +5,7 @@ from struct import Struct
 from typing import Self
 
 from pcep._wire import FOUR_BYTES, spare
-from pcep.codes import VERSION, CloseReason, ErrorCode, ObjectClass, describe_error
+from pcep.codes import VERSION, CloseReason, ErrorCode, ObjectClass, SetupType, describe_error
 from pcep.errors import DecodeError, Fault
 from pcep.objects.base import Object, register
 from pcep.tlvs.base import Tlv, encode_tlvs, find_tlv, unpack_tlvs
@@ -34,7 +34,9 @@ class OpenObject(Object):
     def sr_capability(self) -> SrCapability | None:
         """From its place in RFC 8664, or else from the top level, where the drafts had it."""
         setup_types = find_tlv(self.tlvs, PathSetupTypeCapability)
-        nested = find_tlv(setup_types.tlvs, SrCapability) if setup_types else None
+        nested = None
+        if setup_types and SetupType.SR in setup_types.setup_types:
+            nested = find_tlv(setup_types.tlvs, SrCapability)
         return nested or find_tlv(self.tlvs, SrCapability)
 
     @property
