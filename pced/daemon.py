@@ -28,7 +28,7 @@ from pced.ops.page import page_routes
 from pced.ops.probes import probe_routes
 from pced.paths.path import Path as Route
 from pced.speaker import notes, status
-from pced.speaker.extensions import HopNote
+from pced.speaker.extensions import HopNote, message_name
 from pced.speaker.listener import KeysRefused
 from pced.speaker.security import Security
 from pced.speaker.speaker import Speaker
@@ -56,7 +56,7 @@ class Daemon:
     def __init__(self, config: Config, files: Ted | Overlay) -> None:
         self._files = files
         ted = files if isinstance(files, Ted) else Ted(Topology(), config.domain)
-        self.metrics = Metrics()
+        self.metrics = Metrics(message_name)
         self.workers = Workers(config.search.budget, self.metrics.exhausted.inc)
         security = _load_security(config)
         try:

@@ -13,6 +13,7 @@ from pced.lsp.instructions import Instruction, Match, Probe
 LOST_PROBES = 3
 FIRST_ANSWER = 1.0  # seconds that a new path has beside those
 WAIT_TO_RESTORE = 10.0
+_SENT_BETWEEN_READS = 32  # the socket has room for about 256
 
 log = logging.getLogger(__name__)
 
@@ -36,12 +37,18 @@ class ProtectingTable:
         self._protected: dict[Match, Instruction] = {}
         self._in_use: dict[Match, Instruction] = {}  # also what an earlier run has left
         self._watches: dict[Probe, _Watch] = {}
+        self._told: set[Probe] = set()  # as lost
         self._turn = asyncio.Lock()
         self._has_news, self._must_choose = asyncio.Event(), asyncio.Event()
 
     @property
     def lost(self) -> list[Probe]:
-        return [probe for probe, watch in self._watches.items() if watch.alive_since is None]
+        """A working path counts as lost until its packets are back on it."""
+        lost = {probe for probe, watch in self._watches.items() if watch.alive_since is None}
+        for each in self._protected.values():
+            if each.protection and self._in_use[each.match].way != each.way:
+                lost.add(each.protection.probe)
+        return sorted(lost)
 
     async def read(self) -> list[Instruction]:
         """It does not hold up a switch, so one that comes meanwhile may be installed twice."""
@@ -99,28 +106,36 @@ class ProtectingTable:
             async with self._turn:
                 for instruction in self._protected.values():
                     await self._switch(instruction)
+            self._tell()
 
     def _probe(self, now: float) -> None:
+        self._receive(now)
+        due = ((probe, watch) for probe, watch in self._watches.items() if watch.due <= now)
+        for number, (probe, watch) in enumerate(due, 1):
+            if watch.unanswered >= LOST_PROBES and watch.alive_since is not None:
+                watch.alive_since = None
+                self._must_choose.set()
+            self._wire.send(probe)
+            watch.unanswered += 1
+            # Each keeps its phase, or one pause would make a burst of all probes for good.
+            watch.due += watch.interval * math.ceil((now - watch.due) / watch.interval + 0.5)
+            if number % _SENT_BETWEEN_READS == 0:
+                self._receive(now)
+
+    def _receive(self, now: float) -> None:
         for probe in self._wire.receive():
             if (watch := self._watches.get(probe)) is not None:
                 watch.unanswered = 0
                 if watch.alive_since is None:
-                    self._note(probe, now)
-                    asyncio.get_running_loop().call_later(
-                        WAIT_TO_RESTORE + 0.01, self._must_choose.set
-                    )
-        for probe, watch in self._watches.items():
-            if watch.due <= now:
-                if watch.unanswered >= LOST_PROBES and watch.alive_since is not None:
-                    self._note(probe, None)
-                self._wire.send(probe)
-                watch.unanswered += 1
-                watch.due = max(watch.due + watch.interval, now + watch.interval / 2)
+                    watch.alive_since = now
+                    self._must_choose.set()
+                    loop = asyncio.get_running_loop()
+                    loop.call_later(WAIT_TO_RESTORE + 0.01, self._must_choose.set)
 
-    def _note(self, probe: Probe, alive_since: float | None) -> None:
-        self._watches[probe].alive_since = alive_since
-        self._must_choose.set()
-        self.on_change(probe, alive_since is not None)
+    def _tell(self) -> None:
+        told, self._told = self._told, set(self.lost)
+        for probe in sorted(told ^ self._told):
+            self.on_change(probe, probe in told)
 
     async def _switch(self, instruction: Instruction) -> None:
         if (best := self._by_preference(instruction)[0]) != self._in_use.get(instruction.match):
@@ -151,11 +166,12 @@ class ProtectingTable:
         if (
             protection
             and in_use
-            and in_use.way == protection.standby
+            and in_use.way == protection.standby != instruction.way
             and instruction.match not in self._protected
         ):
-            self._watches.setdefault(protection.probe, _Watch(0, 0, LOST_PROBES, None))
-            self.on_change(protection.probe, self._alive_since(protection.probe) is not None)
+            now = asyncio.get_running_loop().time()
+            doubted = _Watch(protection.interval / 1000, now, LOST_PROBES, None)
+            self._watches.setdefault(protection.probe, doubted)
 
     def _alive_since(self, probe: Probe) -> float | None:
         watch = self._watches.get(probe)
@@ -175,3 +191,4 @@ class ProtectingTable:
                 watch = self._watches[probe] = before.get(probe, new)
                 watch.interval, watch.due = interval, min(watch.due, now + interval)
         self._has_news.set()
+        self._tell()

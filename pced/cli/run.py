@@ -1,5 +1,6 @@
 """`pced run`: the daemon."""
 
+import gc
 import os
 import signal
 from pathlib import Path
@@ -21,16 +22,22 @@ def run(
     signal.signal(signal.SIGTERM, lambda *_: os._exit(0))
 
     import asyncio
-    import gc
 
     from pced.daemon import StartError, serve
     from pced.logs import start_logging
 
     start_logging()
-    # A snapshot is many objects and no cycles. By default each few would set off a search for
-    # cycles through the whole LSDB, which stops the loop for a tenth of a second.
-    gc.set_threshold(100_000)
+    tune_collector()
     try:
         asyncio.run(serve(config))
     except StartError as error:
         raise Failure(error) from None
+
+
+def tune_collector() -> None:
+    """A snapshot is many objects and no cycles.
+
+    By default each few would set off a search for cycles through the whole LSDB, which stops the
+    loop for a tenth of a second.
+    """
+    gc.set_threshold(100_000)

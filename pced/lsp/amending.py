@@ -32,13 +32,13 @@ async def amend(plant: Plant, segment: Segment, load: Load, doomed: Sequence[str
     elif load.flows and (onward or segment.setup is not Setup.LABELS):
         raise SetupError("its last router has no agent that could take a flow's label off")
     else:
-        await _pop_as_many(plant, segment, load.flows)
+        await _pop_as_many(plant, segment)
     segment.is_in_step = True
 
 
-async def _pop_as_many(plant: Plant, segment: Segment, count: int) -> None:
+async def _pop_as_many(plant: Plant, segment: Segment) -> None:
     router = end_of(segment.path)
-    while len(segment.pops) < count:
+    while len(segment.pops) < (count := segment.load.flows):
         pop = router, Instruction(plant.labels.draw())
         plant.labels.hold([pop])
         try:

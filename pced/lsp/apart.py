@@ -21,12 +21,8 @@ def fellows(plant: Plant, lsp: Lsp) -> list[Lsp]:
     """The other members of its group that have a path."""
     if lsp.disjoint is None:
         return []
-    return [
-        other
-        for other in plant.lsps.values()
-        if other.disjoint and other.disjoint.group == lsp.disjoint.group
-        if other.id != lsp.id and other.active and not other.deleted
-    ]
+    group = plant.by_group[lsp.disjoint.group]
+    return [other for other in group if other.id != lsp.id and other.active and not other.deleted]
 
 
 def is_apart(plant: Plant, lsp: Lsp) -> bool:

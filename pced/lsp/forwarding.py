@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable
 
 from pced.lsp.errors import SetupError, Unconfirmed
 from pced.lsp.instructions import Instruction, Match
-from pced.lsp.model import Placed
+from pced.lsp.model import Placed, Segment
 from pced.lsp.ports import Agent
 
 RETRY = 2.0
@@ -68,6 +68,9 @@ class Forwarding:
     def lacks(self, instructions: Iterable[Placed]) -> bool:
         """Whether an agent that came back could not take one of them."""
         return any(each in self._lacking.get(router, ()) for router, each in instructions)
+
+    def is_silent(self, segment: Segment) -> bool:
+        return segment.label in self.silent.get(segment.path.start, ())
 
     async def clean(self, router: str, held: Collection[Instruction]) -> None:
         await asyncio.gather(*(self._remove(router, instruction) for instruction in held))

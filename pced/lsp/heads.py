@@ -52,16 +52,17 @@ def head_of(plant: Plant, lsp: Lsp) -> Head:
     if setup is Setup.SR and lsp.router is None:
         _check_policy_is_free(plant, lsp.spec, router)
     lsp.setup, lsp.router = setup, router.address
+    plant.index(lsp)
     return _RouterHead(router)
 
 
 def _check_policy_is_free(plant: Plant, spec: LspSpec, router: Router) -> None:
     """A router takes two LSPs with one end point and colour as one policy."""
     color = spec.policy_color
-    for other in plant.lsps.values():
+    for other in plant.by_router[router.address]:
         if (
             other.spec
-            and (other.router, other.setup) == (router.address, Setup.SR)
+            and other.setup is Setup.SR
             and (other.spec.destination, other.spec.policy_color) == (spec.destination, color)
         ):
             raise SetupError(
@@ -87,8 +88,8 @@ def _steer(lsp: Lsp, active: Segment, prefix: IPv4Network, flow: Flow | None) ->
     assert lsp.spec is not None
     if (way := _way_into(active, flow)) is None:
         return None
-    protection, standby = None, lsp.standby
-    if standby and (other := _way_into(standby, flow)):
+    protection, standby = None, lsp.standby or active  # a path that is left alone is still probed
+    if lsp.protection and (other := _way_into(standby, flow)):
         probes = [Probe(s.label, s.echo) for s in (active, standby) if s.label and s.echo]
         interval = round(1000 * lsp.spec.probe_interval)
         protection = Protection(interval, probes[0], other, probes[1]) if probes[1:] else None

@@ -16,6 +16,7 @@ from pced.lsp.model import Disjointness, Lsp, Origin
 from pced.lsp.plant import Plant
 from pced.lsp.segments import new_id
 from pced.lsp.spec import LspSpec, Setup
+from pced.lsp.swapping import swap
 from pced.paths.request import Diversity
 
 # A router knows its policy by these, so a change makes another LSP.
@@ -79,9 +80,11 @@ class Intents:
         self._plant.lsps[lsp.name] = lsp
         async with self._keeper.turn(lsp):
             moving.save(self._plant, lsp)
-            failure = await self._keeper.look(lsp)
+            failure = await self._keeper.look(lsp, on_trial=not persist)
             if failure and not persist:
                 await self._delete(lsp)
+                if spec.is_high:  # it may have pre-empted before its head end refused it
+                    self._keeper.prompt_the_waiting()
                 raise failure
             await self._plant.store.flush()
         return lsp
@@ -89,8 +92,11 @@ class Intents:
     async def modify(
         self, name: str, change: Callable[[LspSpec], LspSpec], *, persist: bool = False
     ) -> Lsp:
-        """`change` is called in the LSP's turn, so it sees every earlier change."""
+        """`change` is given the spec as it is when the change is made, and may be called twice."""
         lsp = self.own(name)
+        if self._is_busy(lsp) and lsp.spec and _is_owed(lsp, spec := change(lsp.spec)):
+            await self._grant(lsp, spec)
+            return lsp
         async with self._keeper.turn(lsp):
             old, generation = lsp.spec, lsp.generation
             if old is None or lsp.deleted:
@@ -104,20 +110,15 @@ class Intents:
                 )
             self._check_beside_others(spec)
             _check_flows_fit(lsp, spec)
-            # Up to its maximum, a high-priority LSP gets what it asks for whatever else is wrong.
-            is_owed = spec.max_bandwidth and dict(spec) == dict(old, bandwidth=spec.bandwidth)
-            was_down = lsp.active is None
+            on_trial = not (persist or lsp.active is None or _is_owed(lsp, spec))
             self._restate(lsp, spec)
-            if is_owed:
-                with suppress(SetupError):
-                    await moving.adjust(self._plant, lsp)
-            failure = await self._keeper.look(lsp)
-            if failure and not (persist or was_down or is_owed):
+            if (failure := await self._keeper.look(lsp, on_trial=on_trial)) and on_trial:
                 self._restate(lsp, old)
                 if lsp.active and lsp.active.generation == generation:
                     lsp.generation = generation
                     moving.save(self._plant, lsp)
                 await self._keeper.look(lsp)
+                self._keeper.prompt_the_waiting()
                 await self._plant.store.flush()
                 raise failure
             await self._plant.store.flush()
@@ -166,15 +167,39 @@ class Intents:
 
         async def declare(spec: LspSpec) -> None:
             new = Lsp(id=new_id(), name=spec.name, origin=Origin.API, setup=spec.implied_setup)
-            async with keeper.turn(lsp := plant.lsps.setdefault(spec.name, new)):
-                lsp.declared = True
+            lsp = plant.lsps.setdefault(spec.name, new)
+            lsp.declared = True
+            if self._is_busy(lsp) and _is_owed(lsp, spec):
+                await self._grant(lsp, spec)
+                return
+            async with keeper.turn(lsp):
                 self._restate(lsp, spec)
                 await keeper.look(lsp)
 
         # The high class first, since the low one would only be pre-empted.
-        for is_high in True, False:
-            await asyncio.gather(*(declare(s) for s in wanted.values() if s.is_high is is_high))
+        high = [spec for spec in wanted.values() if spec.is_high]
+        await asyncio.gather(*map(declare, high))
+        await swap(plant, keeper, [plant.lsps[s.name] for s in high if s.name in plant.lsps])
+        await asyncio.gather(*(declare(spec) for spec in wanted.values() if not spec.is_high))
         await plant.store.flush()
+
+    def _is_busy(self, lsp: Lsp) -> bool:
+        """With work that cannot undo a change."""
+        return self._keeper.turn(lsp).locked() and not (lsp.is_on_trial or lsp.deleted)
+
+    async def _grant(self, lsp: Lsp, spec: LspSpec) -> None:
+        """What it is owed does not wait for its turn."""
+
+        async def follow_up() -> None:
+            async with self._keeper.turn(lsp):
+                lsp.confirmed &= lsp.setup is not Setup.RSVP_TE  # its router signals bandwidth
+                await self._keeper.look(lsp)
+            self._keeper.prompt_the_waiting()
+
+        self._restate(lsp, spec)
+        self._plant.spawn(follow_up())
+        await moving.rebook(self._plant, lsp)
+        await self._plant.store.flush()
 
     async def _delete(self, lsp: Lsp) -> None:
         if self._plant.lsps.get(lsp.name) is lsp:
@@ -227,6 +252,12 @@ class Intents:
             for name, prefix in lsp.steered() if lsp.flows and lsp.spec else ():
                 if spec := steered.get((lsp.spec.source if lsp.spec else "", prefix)):
                     raise Rejected(f"{spec.name}: on {spec.source}, {name} steers {prefix} already")
+
+
+def _is_owed(lsp: Lsp, spec: LspSpec) -> bool:
+    """Up to its maximum, a high-priority LSP gets what it asks for whatever else is wrong."""
+    old = lsp.spec
+    return bool(old and spec.max_bandwidth and dict(spec) == dict(old, bandwidth=spec.bandwidth))
 
 
 def _what_places(lsp: Lsp) -> object:

@@ -18,6 +18,7 @@ from pced.lsp.plant import Plant
 from pced.lsp.spec import Setup
 
 FIRST_RETRY, LAST_RETRY = 1.0, 30.0
+_AT_REST = "up", "reported"
 
 log = logging.getLogger(__name__)
 
@@ -42,6 +43,7 @@ class Keeper:
         self._on_looked = on_looked
         self._loop = asyncio.get_running_loop()
         self._schedules: dict[Lsp, _Schedule] = {}
+        self._waiting: dict[Lsp, None] = {}  # not as they should be, or being looked at
 
     def turn(self, lsp: Lsp) -> asyncio.Lock:
         return self._schedule(lsp).turn
@@ -53,9 +55,8 @@ class Keeper:
             self._plant.spawn(self._look_in_turn(lsp, schedule))
 
     def prompt_the_waiting(self) -> None:
-        for lsp in self._plant.lsps.values():
-            if lsp.state not in ("up", "reported"):
-                self.prompt(lsp)
+        for lsp in self._waiting:
+            self.prompt(lsp)
 
     def review(self, lsp: Lsp) -> None:
         """The TED has changed: at once if it is hurt, or else after the hold-down."""
@@ -72,13 +73,20 @@ class Keeper:
             if schedule.timer is not None:
                 schedule.timer.cancel()
 
-    async def look(self, lsp: Lsp) -> SetupError | None:
+    async def look(self, lsp: Lsp, *, on_trial: bool = False) -> SetupError | None:
         """In its turn. Returns what keeps it from being as it should."""
-        with logs.about(lsp.id):
-            return await self._look(lsp)
+        lsp.is_on_trial = on_trial
+        try:
+            with logs.about(lsp.id):
+                return await self._look(lsp)
+        finally:
+            lsp.is_on_trial = False
 
     async def _look(self, lsp: Lsp) -> SetupError | None:
         schedule, failure = self._schedule(lsp), None
+        self._plant.index(lsp)
+        if lsp.state not in _AT_REST:
+            self._waiting[lsp] = None
         try:
             if self._plant.lsps.get(lsp.name) is lsp:
                 await (self._remove if lsp.deleted else self._mend)(lsp, schedule)
@@ -92,7 +100,13 @@ class Keeper:
             self._wake_at(lsp, self._loop.time() + schedule.retry)
             schedule.retry = min(2 * schedule.retry, LAST_RETRY)
         lsp.problem = _problem(lsp, failure)
-        if self._plant.lsps.get(lsp.name) is not lsp:
+        is_gone = self._plant.lsps.get(lsp.name) is not lsp
+        if is_gone or lsp.state in _AT_REST:
+            self._waiting.pop(lsp, None)
+        else:
+            self._waiting[lsp] = None
+        if is_gone:
+            self._plant.index(lsp)
             self._schedules.pop(lsp, None)
             self._wake_at(lsp, None, schedule)
         self._on_looked()
@@ -116,10 +130,13 @@ class Keeper:
             return
         if lsp.origin is Origin.REQUEST and lsp.active:
             return  # its router has been told this path
+        if lsp.origin is Origin.API and not lsp.is_on_trial:
+            await moving.rebook(plant, lsp)  # it is owed that, wherever its head end is
         is_outdated, head = self._is_outdated(lsp), head_of(plant, lsp)
         if lsp.active and not lsp.confirmed and not is_outdated:
             await moving.confirm(plant, lsp, head)
-        if lsp.origin is Origin.API:
+        adjusts_last = lsp.is_on_trial and is_outdated
+        if lsp.origin is Origin.API and not adjusts_last:
             with suppress(*[SetupError] * is_outdated):
                 await moving.adjust(plant, lsp)
         due = schedule.computed_at + plant.settings.hold_down
@@ -127,6 +144,8 @@ class Keeper:
             await self._move(lsp, head, schedule, only_if_better=not is_outdated)
         elif schedule.wants_better:
             self._wake_at(lsp, due)
+        if adjusts_last:
+            await moving.adjust(plant, lsp)
 
     async def _move(self, lsp: Lsp, head: Head, schedule: _Schedule, only_if_better: bool) -> None:
         plant, schedule.wants_better = self._plant, False

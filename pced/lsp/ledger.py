@@ -67,18 +67,20 @@ class Ledger:
 
     def view(self, without: Iterable[str] = (), barred: frozenset[int] = frozenset()) -> Ted:
         """The TED with what is left on each link, if these LSPs give back what they hold."""
-        self._catch_up()
+        if self._stale or self._view is None:
+            changed, rooms = self._catch_up(), dict(self._rooms)
+            earlier = self._view
+            self._view = (
+                earlier.rebooked(rooms, changed)
+                if earlier
+                else self.ted.narrowed(rooms, self._limits)
+            )
         owners = {owner for owner in without if owner in self._tickets}
         if not owners and not barred:
-            if self._view is None:
-                self._view = self.ted.narrowed(dict(self._rooms), limits=self._limits)
             return self._view
-        rooms = dict(self._rooms)
         tickets = (ticket for owner in owners for ticket in self._tickets[owner])
-        for identity in {x.identity for ticket in tickets for x in self._bookings[ticket].links}:
-            if (index := self.ted.find(identity)) is not None:
-                rooms[index] = self._room(index, owners)
-        return self.ted.narrowed(rooms, barred, self._limits)
+        own = {self.ted.find(x.identity) for each in tickets for x in self._bookings[each].links}
+        return self._view.varied({i: self._room(i, owners) for i in own if i is not None}, barred)
 
     def book(
         self, ticket: Hashable, booking: Booking, *, force: bool = False, doomed: Iterable[str] = ()
@@ -149,7 +151,7 @@ class Ledger:
         return self._accounts.get(link.identity, _IDLE).booked
 
     def usage(self) -> Iterator[Usage]:
-        self._catch_up()
+        self.view()
         for index, room in sorted(self._rooms.items()):
             link = self.ted.links[index]
             if (account := self._accounts.get(link.identity)) is not None:
@@ -225,7 +227,6 @@ class Ledger:
         return account.room(link, self._limits, self._threshold, without)
 
     def _note(self, links: Iterable[Link]) -> None:
-        self._view = None
         for link in links:
             self._stale.add(link.identity)
             if link.source in self.announcing:
@@ -240,8 +241,9 @@ class Ledger:
         self._view = None
         self.on_change()
 
-    def _catch_up(self) -> None:
+    def _catch_up(self) -> frozenset[int]:
         """Only when somebody looks, so that a burst of bookings costs each link one sum."""
+        changed = []
         while self._stale:
             if (index := self.ted.find(identity := self._stale.pop())) is None:
                 continue
@@ -249,6 +251,8 @@ class Ledger:
                 self._rooms[index] = self._room(index)
             else:
                 self._rooms.pop(index, None)
+            changed.append(index)
+        return frozenset(changed)
 
 
 def _is_lit(link: Link) -> bool:

@@ -73,6 +73,7 @@ class Segment:
     way_back: tuple[Placed, ...] = ()  # for probes
     firm: bool = False  # its router has not delegated it, so it cannot be pre-empted
     preempted: bool = False
+    head: "Lsp | None" = None  # the LSP that begins here and has taken it
 
     @property
     def all_instructions(self) -> tuple[Placed, ...]:
@@ -174,7 +175,8 @@ class Lsp:
     confirmed: bool = False  # the head end uses `active`
     in_doubt: bool = False  # its router was told to make it, and has not said that it did
     relaxed: bool = False  # it could not be kept apart from its group, or on its route
-    clashes: bool = False  # it has to be apart from its group, and is not
+    clashes: bool = False  # it has to be apart from its group or its standby, and is not
+    is_on_trial: bool = False  # its last change is undone if it fails, so it pre-empts nothing yet
     renews: bool = False  # an offer under the ID of a reported LSP, and for that one alone
     assigned: Path | None = None  # by a joint computation for its group
     problem: str | None = None

@@ -9,6 +9,7 @@ from itertools import repeat
 from pced.interdomain.context import PeerRefusal
 from pced.lsp import segments
 from pced.lsp.amending import amend
+from pced.lsp.apart import fellows
 from pced.lsp.chains import HOME
 from pced.lsp.errors import Outdated, SetupError, Unconfirmed, Unplaceable
 from pced.lsp.heads import AgentHead, Head, steering_of
@@ -56,9 +57,23 @@ async def insisting(plant: Plant, lsp: Lsp, attempt: Callable[[], Awaitable[None
     return None
 
 
+async def rebook(plant: Plant, lsp: Lsp) -> None:
+    """To the bandwidth that it uses now. This alone needs neither its turn nor its head end."""
+
+    async def one(segment: Segment) -> None:
+        if segment in lsp.segments and segment.whole_health is not Health.BROKEN:
+            with suppress(SetupError):  # whoever was not told is told at a later look
+                await amend(plant, segment, segment.load._replace(used=lsp.load.used))
+
+    if due := [each for each in lsp.segments if each.load.used != lsp.load.used]:
+        await asyncio.gather(*map(one, due))
+        if plant.lsps.get(lsp.name) is lsp:
+            save(plant, lsp)
+
+
 async def adjust(plant: Plant, lsp: Lsp) -> None:
     """To its bandwidth and flows, where it is. A flow's label is there before its packets."""
-    load, whole = lsp.load, [s for s in lsp.segments if s.whole_health is not Health.BROKEN]
+    wanted, whole = lsp.load, [s for s in lsp.segments if s.whole_health is not Health.BROKEN]
 
     async def amend_all(loads: Iterable[Load]) -> None:
         due = [
@@ -74,11 +89,11 @@ async def adjust(plant: Plant, lsp: Lsp) -> None:
                 raise error
 
     try:
-        await amend_all(load._replace(flows=max(load.flows, s.load.flows)) for s in whole)
+        await amend_all(wanted._replace(flows=max(wanted.flows, s.load.flows)) for s in whole)
     finally:
         if lsp.setup is Setup.LABELS and lsp.steering != steering_of(lsp):
             await AgentHead(plant).switch(lsp)
-    await amend_all(repeat(load))
+    await amend_all(repeat(lsp.load))
 
 
 async def confirm(plant: Plant, lsp: Lsp, head: Head) -> None:
@@ -115,6 +130,8 @@ def activate(
                 plant.store.drop_lsp(lsp)
     lsp.retiring[:] = (each for each in lsp.retiring if each not in (segment, standby))
     lsp.active, lsp.standby, lsp.confirmed, lsp.clashes = segment, standby, False, False
+    for each in lsp.segments:
+        each.head = lsp
     save(plant, lsp)
 
 
@@ -132,17 +149,26 @@ def is_stored(lsp: Lsp) -> bool:
 
 
 async def build(plant: Plant, lsp: Lsp, layout: Layout) -> None:
-    """Nothing is pre-empted for it before every domain has built its part."""
+    """It pre-empts nothing: that waits until every domain has built its part of every path."""
     segment = layout.segment
     await segments.build(
         plant, segment, layout.rest, layout.slack, HOME if lsp.protection else None
     )
-    try:
-        if not _is_within_bounds(lsp, segment):
-            raise Outdated("another domain's part has got worse")
-        await amend(plant, segment, lsp.load)
-    except SetupError:
+    if not _is_within_bounds(lsp, segment):
         await segments.release(plant, segment)
+        raise Outdated("another domain's part has got worse")
+
+
+async def load(plant: Plant, lsp: Lsp, *built: Segment) -> None:
+    """Gives new paths the LSP's bandwidth and flows. After a SetupError all are released."""
+    try:
+        for segment in built:
+            await amend(plant, segment, lsp.load)
+        if any(segment.whole_health is Health.BROKEN for segment in built):
+            raise Outdated("it has been pre-empted, or has broken")
+    except SetupError:
+        for segment in built:
+            await segments.release(plant, segment)
         raise
 
 
@@ -156,6 +182,7 @@ async def _build_best(plant: Plant, lsp: Lsp, only_if_better: bool) -> Layout | 
             layout.segment.generation = generation
             try:
                 await build(plant, lsp, layout)
+                await load(plant, lsp, layout.segment)
             except Outdated:
                 raise
             except SetupError as error:
@@ -175,7 +202,7 @@ def _is_better(plant: Plant, lsp: Lsp, layout: Layout) -> bool:
     if lsp.relaxed == layout.is_as_wished:
         return layout.is_as_wished
     # A joint optimum may ask this member to give way.
-    is_joint = lsp.disjoint and any(other.assigned for other in plant.lsps.values())
+    is_joint = any(other.assigned for other in fellows(plant, lsp))
     now = lsp.active.whole_path.metrics[layout.segment.request.objective]
     return bool(is_joint) or layout.cost < now * (1 - ROUNDING)
 
@@ -194,6 +221,8 @@ async def take(
     plant: Plant, lsp: Lsp, head: Head, segment: Segment, standby: Segment | None = None
 ) -> None:
     old, old_standby = lsp.active, lsp.standby
+    if any(new and new.head is None and new.whole_health for new in (segment, standby)):
+        plant.prompt(lsp)  # it was not the LSP's yet when that became known
     activate(plant, lsp, segment, standby)
     try:
         await plant.store.flush()
@@ -204,7 +233,9 @@ async def take(
         elif not isinstance(error, Unconfirmed):  # or else both stay until the head end is back
             activate(plant, lsp, old, old_standby)
         raise
-    lsp.is_preempted = False
+    if lsp.is_preempted:
+        lsp.is_preempted = False
+        save(plant, lsp)
     if old is not segment:
         lsp.moves += old is not None
         plant.moves += old is not None

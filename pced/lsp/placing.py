@@ -62,13 +62,17 @@ def request_of(plant: Plant, lsp: Lsp, *, holds: bool = False) -> PathRequest:
     return replace(request, bounds={**request.bounds, Metric.LABELS: depth})
 
 
+def route_of(lsp: Lsp) -> tuple[Waypoint, ...]:
+    route = lsp.spec.route if lsp.spec else ()
+    return tuple(Waypoint(IPv4Network(hop), loose=False) for hop in route)
+
+
 async def layouts(plant: Plant, lsp: Lsp, *, holds: bool) -> AsyncIterator[Layout]:
     """The best, and then what to fall back on if that cannot be built. Raises SetupError."""
     request = request_of(plant, lsp, holds=holds)
-    if route := lsp.spec.route if lsp.spec else ():
-        hops = tuple(Waypoint(IPv4Network(hop), loose=False) for hop in route)
+    if route := route_of(lsp):
         try:
-            async for layout in _layouts(plant, lsp, replace(request, waypoints=hops)):
+            async for layout in _layouts(plant, lsp, replace(request, waypoints=route)):
                 yield layout
         except Unplaceable as error:
             if request.is_high:

@@ -12,6 +12,7 @@ from pced.lsp.config import LspConfig
 from pced.lsp.errors import Rejected, SetupError, UnknownLsp
 from pced.lsp.forwarding import Forwarding
 from pced.lsp.holds import Holds
+from pced.lsp.index import Index
 from pced.lsp.labels import Labels
 from pced.lsp.ledger import Ledger
 from pced.lsp.model import Lsp, Segment
@@ -37,6 +38,7 @@ class Plant:
         self.labels = Labels(self.settings.labels)
         self.forwarding = Forwarding()
         self.lsps: dict[str, Lsp] = {}  # by name
+        self.by_router, self.by_group = Index(), Index()
         self.abandoned: dict[tuple[str | None, str], Lsp] = {}  # deleted in doubt; by router, name
         self.leading_on: dict[str, Segment] = {}  # by the ID of the next domain's segment
         self.routers: dict[str, Router] = {}  # by address
@@ -68,6 +70,12 @@ class Plant:
         lacking = ted.local - agents.keys() if purpose.labelled else ()
         barred = frozenset(index for router in lacking for index in ted.outgoing[router])
         return self.ledger.view([purpose.lsp], barred)
+
+    def index(self, lsp: Lsp) -> None:
+        """After it has come or gone, or its router or group has changed."""
+        is_here = self.lsps.get(lsp.name) is lsp
+        self.by_router.put(lsp, lsp.router if is_here else None)
+        self.by_group.put(lsp, lsp.disjoint.group if is_here and lsp.disjoint else None)
 
     def is_local(self, request: PathRequest) -> bool:
         return bool(self.ted.locate(request.destination)[1])

@@ -26,11 +26,8 @@ def sound_paths(plant: Plant, lsp: Lsp) -> list[Segment]:
         segments.check(plant, segment)
     sound = [s for s in lsp.segments if not s.whole_health and s.generation == lsp.generation]
     paths = [segment.path for segment in sound]
-    return (
-        sound
-        if len(sound) < 2 or keeps_off(plant.ted, paths[1], paths[:1], lsp.protection)
-        else sound[:1]
-    )
+    lsp.clashes = len(sound) == 2 and not keeps_off(plant.ted, paths[1], paths[:1], lsp.protection)
+    return sound[:1] if lsp.clashes else sound
 
 
 async def protect(plant: Plant, lsp: Lsp, head: Head) -> None:
@@ -39,9 +36,9 @@ async def protect(plant: Plant, lsp: Lsp, head: Head) -> None:
         await moving.insisting(plant, lsp, partial(_renew, plant, lsp, head))
     except SetupError:
         usable = [each for each in lsp.segments if each.whole_health is not Health.BROKEN]
-        if not usable:
+        if not (usable or lsp.is_on_trial):
             await moving.insisting(plant, lsp, partial(_go_alone, plant, lsp, head))
-        elif usable != lsp.segments:
+        elif usable and usable != lsp.segments:
             await moving.take(plant, lsp, head, *usable)
         raise
 
@@ -64,11 +61,18 @@ async def _renew(plant: Plant, lsp: Lsp, head: Head) -> None:
         for segment in built:
             await segments.release(plant, segment)
         raise
-    await moving.take(plant, lsp, head, *sound, *built)
+    await moving.load(plant, lsp, *built)
+    # The TED does not know which link loses the probes, so a new path may have it too.
+    silent = (each for each in lsp.segments if plant.forwarding.is_silent(each))
+    suspect = {link.identity for each in silent for link in each.path.links}
+    pair = sorted([*sound, *built], key=lambda s: sum(x.identity in suspect for x in s.path.links))
+    await moving.take(plant, lsp, head, *pair)
 
 
 async def _go_alone(plant: Plant, lsp: Lsp, head: Head) -> None:
-    await moving.take(plant, lsp, head, await _build(plant, lsp, await _find(plant, lsp)))
+    segment = await _build(plant, lsp, await _find(plant, lsp))
+    await moving.load(plant, lsp, segment)
+    await moving.take(plant, lsp, head, segment)
 
 
 async def _build(plant: Plant, lsp: Lsp, found: Path | NoPath | None) -> Segment:

@@ -22,6 +22,7 @@ _LINK = (
     *("source_interface", "target_interface", "ordinal"),
 )
 _LSP = "id", "name", "declared", "generation", "deleted", "router"
+_LSP_SINCE_2 = "relaxed", "is_preempted", "preemptions"
 _SEGMENT = "id", "lsp", "label", "upstream", "fixed", "generation"
 _PLACED = "instructions", "pops", "way_back"
 _REQUEST = (
@@ -32,7 +33,7 @@ _REQUEST = (
 
 def write_lsp(lsp: Lsp) -> Record:
     spec = lsp.spec and lsp.spec.to_json()
-    later = {"standby": lsp.standby and lsp.standby.id, "relaxed": lsp.relaxed}
+    later = {"standby": lsp.standby and lsp.standby.id, **_fields(lsp, _LSP_SINCE_2)}
     return {**_fields(lsp, _LSP), "origin": lsp.origin, "setup": lsp.setup, "spec": spec, **later}
 
 
@@ -42,7 +43,7 @@ def read_lsp(record: Record) -> Lsp:
         origin=Origin(record["origin"]),
         setup=Setup(record["setup"]),
         spec=record["spec"] and LspSpec.model_validate(record["spec"]),
-        relaxed=record.get("relaxed", False),
+        **{key: record[key] for key in _LSP_SINCE_2 if key in record},
     )
 
 

@@ -44,6 +44,7 @@ class Reported:
         lsp.in_doubt = False
         if lsp.origin is Origin.ROUTER:
             self._take_terms(lsp, report)
+        self._plant.index(lsp)
         if lsp.active and lsp.active.ero != report.ero and (not before or before.ero != report.ero):
             lsp.confirmed = False
         if lsp.setup is Setup.RSVP_TE and lsp.is_controlled and not report.is_up:
@@ -59,17 +60,10 @@ class Reported:
         if (ours := report.disjoint) is None:
             return
         own = self.find(address, report.name)
-        for lsp in self._plant.lsps.values():
-            theirs = (
-                lsp.disjoint
-                if lsp is not own and lsp.origin is Origin.ROUTER and not lsp.deleted
-                else None
-            )
-            if (
-                theirs
-                and theirs.group == ours.group
-                and (theirs.diversity, theirs.strict) != (ours.diversity, ours.strict)
-            ):
+        for lsp in self._plant.by_group[ours.group]:
+            if lsp is own or lsp.origin is not Origin.ROUTER or lsp.deleted or not lsp.disjoint:
+                continue
+            if (lsp.disjoint.diversity, lsp.disjoint.strict) != (ours.diversity, ours.strict):
                 raise Rejected(f"{lsp.name} has other terms for their group")
 
     def gone(self, address: str, name: str) -> None:
@@ -209,8 +203,7 @@ class Reported:
         self._keeper.prompt(lsp)
 
     def _of(self, address: str) -> list[Lsp]:
-        lsps = self._plant.lsps.values()
-        return [lsp for lsp in lsps if lsp.router == address and lsp.origin is not Origin.REQUEST]
+        return [lsp for lsp in self._plant.by_router[address] if lsp.origin is not Origin.REQUEST]
 
     def _cancel(self, key: object) -> None:
         if (timer := self._timers.pop(key, None)) is not None:

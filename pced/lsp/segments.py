@@ -90,6 +90,12 @@ async def drain(plant: Plant, segment: Segment) -> None:
     await release(plant, segment)
 
 
+async def cut_off(plant: Plant, segment: Segment) -> None:
+    """A victim that its head end has not moved by now would overbook the links that it lost."""
+    await asyncio.sleep(plant.settings.drain)
+    await plant.forwarding.remove(segment.instructions)
+
+
 async def _release_onward(plant: Plant, peer: str | None, id: str) -> None:
     if peer in plant.neighbours:
         with suppress(SetupError):
@@ -99,8 +105,9 @@ async def _release_onward(plant: Plant, peer: str | None, id: str) -> None:
 def restore(plant: Plant, segment: Segment) -> None:
     if not segment.preempted:
         plant.ledger.book(segment, booking_of(segment), force=True)
+        plant.forwarding.restore(segment.instructions)
     plant.labels.hold(segment.all_instructions)
-    plant.forwarding.restore(segment.all_instructions)
+    plant.forwarding.restore((*segment.pops, *segment.way_back))
     if segment.onward and segment.onward.peer:
         plant.leading_on[segment.onward.id] = segment
 

@@ -89,6 +89,7 @@ class Lsps:
     def take_ted(self, ted: Ted, *, serves: bool) -> None:
         plant = self.plant
         if serves and (ted is not plant.ted or not plant.has_ted):
+            ted.follow(plant.ted)
             plant.ledger.take_ted(ted)
             plant.ledger.settle()
             self._announcing.repeat()
@@ -166,34 +167,33 @@ class Lsps:
         if self.transit.segments.get(segment.id) is segment:
             self.plant.store.put_segment(segment)
             self.transit.tell(segment)
-        for lsp in self.plant.lsps.values() if segment.upstream is None else ():
-            if segment in lsp.segments:
-                self._note_preemption(lsp, segment)
-                lsp.confirmed &= lsp.report is None or lsp.report.ero == segment.ero
-                moving.save(self.plant, lsp)
-                self._keeper.prompt(lsp)
+        if (lsp := segment.head) and segment in lsp.segments:
+            lsp.confirmed &= lsp.report is None or lsp.report.ero == segment.ero
+            self._tell_head(lsp, segment)
 
     def _on_preempted(self, tickets: Sequence[Hashable]) -> None:
-        lost = {ticket for ticket in tickets if isinstance(ticket, Segment)}
-        for segment in lost:
+        for segment in (ticket for ticket in tickets if isinstance(ticket, Segment)):
             segment.preempted, segment.health = True, Health.BROKEN
+            if segment.instructions:
+                self.plant.spawn(segments.cut_off(self.plant, segment))
             if self.transit.segments.get(segment.id) is segment:
                 self.plant.store.put_segment(segment)
                 self.plant.spawn(self.transit.review_soon(segment))
-        for lsp in self.plant.lsps.values():
-            for segment in lost.intersection(lsp.segments):
-                self._note_preemption(lsp, segment)
-                moving.save(self.plant, lsp)
-                self._keeper.prompt(lsp)
+            elif (lsp := segment.head) and segment in lsp.segments:
+                self._tell_head(lsp, segment)
 
-    def _note_preemption(self, lsp: Lsp, segment: Segment) -> None:
+    def _tell_head(self, lsp: Lsp, segment: Segment) -> None:
         if segment.is_preempted and not lsp.is_preempted:
             lsp.is_preempted = True
             lsp.preemptions += 1
             log.info("LSP %s is pre-empted", lsp.name)
+        moving.save(self.plant, lsp)
+        self._keeper.prompt(lsp)
 
     def _restore(self, lsp: Lsp) -> None:
         self.plant.lsps[lsp.name] = lsp
+        for segment in lsp.segments:
+            segment.head = lsp
         if lsp.spec is not None:
             take_spec(lsp, lsp.spec)
             lsp.steering = steering_of(lsp)
@@ -203,6 +203,7 @@ class Lsps:
             self.reported.hold(lsp, SETTLING_TIME)
         elif lsp.router is not None:
             self.reported.away(lsp.router)
+        self.plant.index(lsp)
 
     async def _settle(self, restored: Collection[Lsp]) -> None:
         """A crash may have come between the store and a switch, so the old way may be in use."""

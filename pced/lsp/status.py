@@ -16,6 +16,7 @@ from pced.ted.snapshot import Ted
 def lsp(lsps: Lsps, lsp: Lsp) -> dict[str, Any]:
     request, report, active, ted = lsp.request, lsp.report, lsp.active, lsps.plant.ted
     silent = _silent(lsps, lsp)
+    lost = f"probes are lost on its {' and its '.join(silent)}" if silent else None
     return {
         "name": lsp.name,
         "id": lsp.id,
@@ -24,9 +25,7 @@ def lsp(lsps: Lsps, lsp: Lsp) -> dict[str, Any]:
         "stored": lsp.spec is not None and lsps.plant.store.path is not None,
         "setup": str(lsp.setup),
         "state": state_of(lsps, lsp),
-        "problem": lsp.problem
-        or (silent and f"probes are lost on its {' and its '.join(silent)}")
-        or None,
+        "problem": "; ".join(filter(None, [lsp.problem, lost])) or None,
         "from": request and request.source,
         "to": request and request.destination,
         "bandwidth": lsp.bandwidth,
@@ -61,7 +60,9 @@ def lsp(lsps: Lsps, lsp: Lsp) -> dict[str, Any]:
 def state_of(lsps: Lsps, lsp: Lsp) -> str:
     if lsps.plant.lsps.get(lsp.name) is not lsp:
         return "deleted"
-    return "degraded" if lsp.state == "up" and _silent(lsps, lsp) else lsp.state
+    if lsp.protection and lsp.state in ("up", "degraded") and (silent := _silent(lsps, lsp)):
+        return "down" if len(silent) == len(lsp.segments) else "degraded"
+    return lsp.state
 
 
 def flow(lsps: Lsps, tunnel: Lsp, flow: Flow) -> dict[str, Any]:
@@ -143,9 +144,8 @@ def labels(lsps: Lsps) -> list[dict[str, Any]]:
 
 
 def _silent(lsps: Lsps, lsp: Lsp) -> list[str]:
-    silent = lsps.plant.forwarding.silent
-    paths = zip(("working path", "standby"), lsp.segments if lsp.standby else (), strict=False)
-    return [name for name, each in paths if each.label in silent.get(each.path.start, ())]
+    paths = zip(("working path", "standby"), lsp.segments if lsp.protection else (), strict=False)
+    return [name for name, each in paths if lsps.plant.forwarding.is_silent(each)]
 
 
 def _labels(segment: Segment | None) -> dict[str, int | None]:

@@ -195,8 +195,6 @@ class Transit:
                     log.info("cannot repair a segment of an LSP to %s: %s", to, error)
         if self.segments.get(old.id) is old:
             self.tell(old)
-            if old.preempted and old.upstream not in plant.neighbours:  # nobody will take it down
-                await plant.forwarding.remove(old.instructions)
         else:
             self._turns.pop(old.id, None)
 
@@ -225,7 +223,7 @@ class Transit:
             await plant.forwarding.install(*placed[-1])
         except SetupError:
             plant.store.put_segment(old)
-            plant.forwarding.restore(old.instructions)
+            plant.forwarding.restore(() if old.preempted else old.instructions)
             await segments.release(plant, new)
             raise
         new.pops, old.pops = old.pops, ()

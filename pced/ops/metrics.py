@@ -1,6 +1,6 @@
 """Every Prometheus metric of the daemon. docs/metrics.md is generated from this."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import product
 from typing import Any, get_args
 
@@ -22,7 +22,8 @@ _SECONDS = (0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 
 
 
 class Metrics:
-    def __init__(self) -> None:
+    def __init__(self, name_of: Callable[[int], str] = str) -> None:
+        """`name_of` names a type of message."""
         self.ready = _gauge("ready", "Whether it has a TED and accepts sessions, as `/readyz`.")
         self.sessions = _gauge("sessions", "PCEP sessions that are up, with routers and peers.")
         self.messages = _counter(
@@ -116,8 +117,9 @@ class Metrics:
         # A counter that first appears at 1 shows no increase, so each begins at 0.
         for reason in _REFUSALS:
             self.refused.labels(reason)
-        for result in _RESULTS:
-            self.requests.labels(result)
+        self._results = {result: self.requests.labels(result) for result in _RESULTS}
+        self._messages: dict[tuple[str, int], Counter] = {}
+        self._name_of = name_of
         for result in "ok", "failed":
             self.reloads.labels(result)
         for strategy in Strategy:
@@ -192,11 +194,14 @@ class Metrics:
         for reason, count in ospf["skipped"].items():
             self.ospf_skipped.labels(reason).inc(count)
 
-    def message(self, direction: str, kind: str) -> None:
-        self.messages.labels(direction, kind).inc()
+    def message(self, direction: str, kind: int) -> None:
+        if (counter := self._messages.get((direction, kind))) is None:
+            counter = self.messages.labels(direction, self._name_of(kind))
+            self._messages[direction, kind] = counter
+        counter.inc()
 
     def request(self, result: str, seconds: float) -> None:
-        self.requests.labels(result).inc()
+        self._results[result].inc()
         self.durations.observe(seconds)
 
     def peer_request(self, domain: Domain, result: str) -> None:

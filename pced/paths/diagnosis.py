@@ -4,6 +4,7 @@ from collections.abc import Set
 from dataclasses import replace
 
 from pced.paths.budget import Budget, BudgetExhausted
+from pced.paths.direct import is_direct
 from pced.paths.metrics import Metric
 from pced.paths.path import Cause, NoPath, Reason
 from pced.paths.problem import Problem
@@ -61,7 +62,8 @@ def _only(request: PathRequest, kept: Set[Cause]) -> PathRequest:
     labelled = Reason.SEGMENT_ROUTING in kept or Metric.LABELS in kept
     return replace(
         request,
-        objective=Metric.HOPS,
+        # A direct search has its trees already.
+        objective=request.objective if is_direct(request) else Metric.HOPS,
         bandwidth=request.bandwidth if Reason.BANDWIDTH in kept else 0,
         max_load=request.max_load if Reason.BANDWIDTH in kept else None,
         wavelength=Reason.WAVELENGTH in kept,

@@ -8,6 +8,7 @@ from pced.paths import kernel
 from pced.paths.assemble import assemble
 from pced.paths.budget import Budget
 from pced.paths.constraints import usable_links
+from pced.paths.direct import Direct, is_direct
 from pced.paths.floors import lower_bounds
 from pced.paths.itinerary import Itinerary
 from pced.paths.kernel import Cost, Label
@@ -37,6 +38,17 @@ class Problem:
 
     def solve(self, budget: Budget, *, greedy: bool = False) -> list[Path]:
         """The answer, the cheapest path first; empty when there is none."""
+        ted, request = self.ted, self.request
+        is_one_way = len(self.starts) == len(self.onward) == 1 and not self.onward[0].hops
+        if is_one_way and not (greedy or self.whole_tree or self.barred) and is_direct(request):
+            (start,), (end,) = self.starts, self.onward
+            if start != end.start and not (any(end.metrics.values()) or end.crosses):
+                bound = next(iter(request.bounds.values()), 0)
+                route = Direct(ted, request).route(
+                    start, end.start, request.bandwidth, bound, budget
+                )
+                moves = [Move(ted.links[i].source, ted.links[i].target, i) for i in route or ()]
+                return [assemble(ted, request, moves, end, budget)] if moves else []
         return self.solver(budget).solve(self.onward, greedy=greedy)
 
     def solver(self, budget: Budget) -> "Solver | LayeredSolver":

@@ -2,13 +2,14 @@
 
 import asyncio
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import cast
 
 import pcep
 from pced.speaker.tls import Certificate, Expected
 
 READ_SIZE = 16 * 1024  # what one session may bring in before the others get a turn
+SEGMENT = 1200
 MAX_UNSENT = 32 * 1024 * 1024
 LINGER = 1.0
 
@@ -117,10 +118,11 @@ class Connection(asyncio.BufferedProtocol):
             self._set_timer(due, self._on_timer)
 
     def _flush(self) -> None:
-        # One write for each message: FRR does not put a split message together again.
-        for message in self.session.take_output():
+        if not (messages := self.session.take_output()):
+            return
+        for data in _in_segments(messages):
             if not self._transport.is_closing():
-                self._transport.write(message)
+                self._transport.write(data)
         if self._transport.get_write_buffer_size() > MAX_UNSENT:
             log.warning("%s does not read what it is sent; dropping it", self.address)
             self.abort()
@@ -143,3 +145,14 @@ class Connection(asyncio.BufferedProtocol):
         if self._timer is not None:
             self._timer.cancel()
         self._timer = None if due is None else self._loop.call_at(due, callback)
+
+
+def _in_segments(messages: list[bytes]) -> Iterator[bytes]:
+    """Whole messages, as many as one segment takes: FRR does not put a split one together again."""
+    first = size = 0
+    for place, message in enumerate(messages):
+        if size and size + len(message) > SEGMENT:
+            yield b"".join(messages[first:place])
+            first, size = place, 0
+        size += len(message)
+    yield b"".join(messages[first:])

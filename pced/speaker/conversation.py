@@ -112,6 +112,8 @@ class Conversation(Connection):
     def buffer_updated(self, nbytes: int) -> None:
         if self.session.state is pcep.State.OPEN_WAIT:
             self._host.about_to_open(self)
+        elif self.responder is not None:
+            self.responder.on_read()
         super().buffer_updated(nbytes)
 
     def on_event(self, event: pcep.Event) -> None:

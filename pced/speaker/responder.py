@@ -12,6 +12,7 @@ from pced.paths.path import NoPath, Reason
 from pced.speaker import replies
 from pced.speaker.answers import MemberRefused, answer
 from pced.speaker.connection import Connection
+from pced.speaker.express import Express
 from pced.speaker.extensions import request_id_in
 from pced.speaker.observer import Observer, Result
 from pced.speaker.pce_answers import is_between_pces
@@ -42,9 +43,16 @@ class Responder:
         self._running = asyncio.Semaphore(MAX_OPEN if client.is_outsider else MAX_RUNNING)
         self._rejected: set[int] = set()
         self._overloaded = False
+        self._express = Express(client, service, observer)
+        if not (client.is_outsider or client.wants_details):
+            connection.session.shortcut = self._answer_at_once
 
     def __len__(self) -> int:
         return len(self._open)
+
+    def on_read(self) -> None:
+        if self._connection.writable.is_set():
+            self._express.begin_read()
 
     def on_request(self, message: pcep.PCReq) -> None:
         rejected, self._rejected = self._rejected, set()
@@ -66,6 +74,16 @@ class Responder:
     def on_closed(self) -> None:
         self._synchroniser.close()
         self._cancel(list(self._open))
+
+    def _answer_at_once(self, frame: bytes) -> bytes | None:
+        try:
+            return self._express.answer(frame, self._is_taken)
+        except Exception:
+            log.exception("a request from %s failed", self._client.address)
+            return None
+
+    def _is_taken(self, id: int) -> bool:
+        return not id or id in self._open or id in self._synchroniser
 
     def _begin(self, batch: Batch) -> None:
         ids = [request.rp.request_id for request in batch.requests]
@@ -125,8 +143,11 @@ class Responder:
         if not self._is_wanted(wire):
             return
         # One response in each message: FRR aborts on more.
-        for message in _messages(answer.response):
-            self._connection.send(message)
+        try:
+            self._connection.send(pcep.PCRep((answer.response,)))
+        except pcep.MessageTooLargeError:
+            for message in _messages(answer.response):
+                self._connection.send(message)
         result: Result = "no_path"
         if not isinstance(answer.outcome, NoPath):
             result = "path" if all(path.optimal for path in answer.outcome) else "not_optimal"

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple, Protocol
 import pcep
 from pced.interdomain.context import Context
 from pced.interdomain.hierarchy.messages import Children
+from pced.interdomain.tally import Tally
 from pced.lsp.service import Lsps
 from pced.paths.path import NoPath, Path
 from pced.paths.request import Purpose
@@ -33,6 +34,12 @@ class Service(Protocol):
 
     @property
     def lsps(self) -> Lsps: ...
+
+    @property
+    def tally(self) -> Tally: ...
+
+    @property
+    def search_steps(self) -> int: ...
 
     def context(self, purpose: Purpose | None = None) -> Context: ...
 

@@ -28,7 +28,6 @@ from pced.speaker.extensions import (
     NOTICE_MESSAGE,
     REACHABILITY_MESSAGE,
     Feature,
-    message_name,
 )
 from pced.speaker.family import Family
 from pced.speaker.flooding import Flooding
@@ -79,7 +78,7 @@ class Speaker:
         self._advertiser = Advertiser(self._ted_left, run, self._advertise, observer.summary_update)
         self.lsps.plant.ledger.on_change = self._advertiser.note_booking
         self.lsps.transit.on_transit = self._advertiser.note_transit
-        self._tally = Counting(observer, self._advertiser)
+        self.tally = Counting(observer, self._advertiser)
         self._run = run
         self._session_ids = count()
         self._listener: Listener | None = None
@@ -88,6 +87,10 @@ class Speaker:
     @property
     def max_labels(self) -> int:
         return self.config.pcep.max_labels
+
+    @property
+    def search_steps(self) -> int:
+        return self.config.search.budget
 
     @property
     def port(self) -> int:
@@ -184,7 +187,7 @@ class Speaker:
             config.interdomain.settings,
             floods=self.floods,
             parent=self.parent if config.interdomain.parent else None,
-            tally=self._tally,
+            tally=self.tally,
             hold=self.lsps.plant.holds.take,
         )
 
@@ -244,10 +247,7 @@ class Speaker:
         role, profile = conversation.role, self.profile_of(conversation.address)
         own = opening(self.config, next(self._session_ids), role, profile)
         policy = pcep.SessionPolicy(extra_message_types=[] if role == "pcc" else _PCES_MESSAGES)
-        return pcep.Session(own, policy, on_message=self._count)
-
-    def _count(self, direction: str, kind: int) -> None:
-        self.observer.message(direction, message_name(kind))
+        return pcep.Session(own, policy, on_message=self.observer.message)
 
     def _flooded_to(self) -> Iterator[Conversation]:
         for link in self.links.values():

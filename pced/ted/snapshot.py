@@ -1,10 +1,9 @@
 """An immutable, indexed view of the network as one domain sees it."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
-from functools import cached_property
 from typing import Any, TypeVar, cast
 
 from pced.ted.model import Domain, Link, Node, Topology
@@ -50,18 +49,41 @@ class Ted:
         self._limits = Limits()
         self._rooms: Mapping[int, Room] = {}
         self._tables: dict[Hashable, Any] = {}  # those that bookings change
+        self._older: dict[Hashable, tuple[Any, frozenset[int]]] = {}  # and where each is outdated
+        self._base: tuple[Ted, frozenset[int]] | None = None
+        self._lasting: dict[Hashable, Any] = {}
 
-    def narrowed(
-        self,
-        rooms: Mapping[int, Room],
-        barred: frozenset[int] = frozenset(),
-        limits: Limits | None = None,
-    ) -> "Ted":
+    def narrowed(self, rooms: Mapping[int, Room], limits: Limits) -> "Ted":
         """The same with less room on some links. It shares derived tables."""
         view = copy(self)
-        view._rooms, view.barred, view._tables = rooms, barred, {}
-        view._limits = limits or self._limits
+        view._rooms, view._limits, view._base = rooms, limits, None
+        view._tables, view._older = {}, {}
         return view
+
+    def rebooked(self, rooms: Mapping[int, Room], changed: frozenset[int]) -> "Ted":
+        """The view that follows this one, from which it differs only on the `changed` links."""
+        view = self.narrowed(rooms, self._limits)
+        own = {key: (table, frozenset[int]()) for key, table in list(self._tables.items())}
+        view._older = {
+            key: (table, outdated | changed)
+            for key, (table, outdated) in (self._older | own).items()
+            if len(outdated) < len(rooms)
+        }
+        return view
+
+    def varied(self, rooms: Mapping[int, Room], barred: frozenset[int]) -> "Ted":
+        """This view with other rooms on a few links, and with some that no path may take."""
+        view = self.narrowed(rooms, self._limits)
+        view._base, view.barred = (self, frozenset(rooms)), barred
+        return view
+
+    def follow(self, earlier: "Ted") -> None:
+        """Before it is used: it takes over what outlasts a snapshot."""
+        self._lasting = earlier._lasting
+
+    def lasting(self, key: Hashable, build: Callable[[], T]) -> T:
+        """Like `derived`, but shared with the snapshots that this one follows."""
+        return cast(T, self._lasting.get(key) or self._lasting.setdefault(key, build()))
 
     def free(
         self, priority: int, holding: int = LOWEST_PRIORITY, is_high: bool = False
@@ -94,11 +116,19 @@ class Ted:
         self, key: Hashable, idle: Callable[[Link], T], booked: Callable[[T, Room], T]
     ) -> list[T]:
         if (table := self._tables.get(key)) is None:
-            table = self.derived(key, lambda: list(map(idle, self.links)))
-            if self._rooms:
+            table = unbooked = self.derived(key, lambda: list(map(idle, self.links)))
+            outdated: Collection[int] = self._rooms
+            if self._base is not None:
+                table, outdated = self._base[0]._table(key, idle, booked), self._base[1]
+            elif key in self._older:
+                table, outdated = self._older[key]
+            if outdated:
                 table = list(table)
-                for index, room in self._rooms.items():
-                    table[index] = booked(table[index], room)
+                for index in outdated:
+                    room = self._rooms.get(index)
+                    table[index] = (
+                        unbooked[index] if room is None else booked(unbooked[index], room)
+                    )
             self._tables[key] = table
         return cast(list[T], table)
 
@@ -206,13 +236,17 @@ class Ted:
         near = known[link.source if link.source in self.local else link.target]
         return not set(near.domains) & set(ends[0].domains)
 
-    @cached_property
+    @property
     def _prefixes(self) -> PrefixTable[str]:
-        return PrefixTable((p, id) for id, node in self.nodes.items() for p in node.prefixes)
+        owned = ((prefix, id) for id, node in self.nodes.items() for prefix in node.prefixes)
+        return self.derived("prefix table", lambda: PrefixTable(owned))
 
-    @cached_property
+    @property
     def reverse(self) -> Sequence[int | None]:
         """The other direction of each link. Few requests need it, so a snapshot does not wait."""
+        return self.derived("reverse", self._pair_up)
+
+    def _pair_up(self) -> Sequence[int | None]:
         reverse: list[int | None] = [None] * len(self.links)
         unpaired: defaultdict[tuple[str, str, int], list[int]] = defaultdict(list)
         for index, link in enumerate(self.links):

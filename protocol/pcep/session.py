@@ -34,6 +34,7 @@ from pcep.states import TRANSITIONS, Input, Reply, State
 
 Direction = Literal["sent", "received"]
 
+_PCREQ = int(MessageType.PCREQ)
 _OPEN_WAITS = (State.OPEN_WAIT, State.OPEN_WAIT_LOCAL_OK)
 _KEEP_WAITS = (State.KEEP_WAIT, State.KEEP_WAIT_REMOTE_OK)
 
@@ -49,6 +50,9 @@ class Session:
 
     `sent` and `received` count messages by type, and `on_message(direction, type)` is called for
     each, valid or not. `now` is in seconds on any monotonic clock.
+
+    `shortcut` may be set to a function that gets each PCReq as bytes, unless an event is waiting.
+    If it returns those of a whole reply, that is sent, and the request is not decoded.
     """
 
     def __init__(
@@ -64,6 +68,7 @@ class Session:
         self.state = State.IDLE
         self.sent: Counter[int] = Counter()
         self.received: Counter[int] = Counter()
+        self.shortcut: Callable[[bytes], bytes | None] | None = None
         self._on_message = on_message
         self._framer = Framer()
         self._output: list[bytes] = []
@@ -166,7 +171,9 @@ class Session:
         return events
 
     def _queue(self, message: Message) -> None:
-        data = encode(message, cause_first=self.policy.cause_first)
+        self._queue_bytes(encode(message, cause_first=self.policy.cause_first))
+
+    def _queue_bytes(self, data: bytes) -> None:
         self._output.append(data)
         self._last_sent = self._now
         self.sent[data[1]] += 1
@@ -228,6 +235,10 @@ class Session:
         self.received[message_type] += 1
         if self._on_message:
             self._on_message("received", message_type)
+        is_next = message_type == _PCREQ and not self._events and self.state is State.UP
+        if is_next and self.shortcut and (reply := self.shortcut(frame)) is not None:
+            self._queue_bytes(reply)
+            return
         try:
             message = decode(frame, extra_object_classes=self.policy.extra_object_classes)
         except MalformedMessageError:

@@ -28,13 +28,13 @@ async def run(make, tmp_path):
 
 async def test_tunnels_and_flows(run):
     shown = await run("lsp add t ENDS --tunnel --class high --max-bandwidth 1G --protect link")
-    assert {"class: high, up to 1G", "steers: 0 flow(s)", "standby:"} <= set(
+    assert {"class: high, up to 1 Gbit/s", "steers: 0 flow(s)", "standby:"} <= set(
         shown.stdout.split("\n")
     )
     flow = "ENDS --class high --prefix 192.0.2.0/24 --rate"
-    assert "only 1G is left" in (await run(f"flow add f {flow} 2G", status=1)).stderr
+    assert "only 1 Gbit/s is left" in (await run(f"flow add f {flow} 2G", status=1)).stderr
     assert (await run(f"flow add f {flow} 100M --json"))["tunnel"] == "t"
-    assert "100M" in (await run("flow list")).stdout
+    assert "100 Mbit/s" in (await run("flow list")).stdout
     assert "MAXIMA" in (await run("show ledger")).stdout
 
 

@@ -79,7 +79,7 @@ async def test_a_high_tunnel_books_what_its_flows_use(start):
     await admit(fabric, 2, 5 * G, **{"class": "high"})
     await until(lambda: low.state == "down" and set(fabric.booked().values()) == {5 * G})
     await fabric[AS1].lsps.flows.delete("f2")
-    await until(lambda: low.state == "up" and set(fabric.booked().values()) == {6 * G})
+    await until(lambda: low.state == "up" and set(fabric.booked().values()) - {0} == {6 * G})
 
 
 async def test_flows_follow_their_tunnel_and_outlive_restarts(start):

@@ -2,6 +2,7 @@
 
 import asyncio
 from ipaddress import IPv4Network
+from itertools import count
 
 import pytest
 
@@ -17,6 +18,17 @@ from tests.support.domains import AS1
 from tests.support.fabric import A1, A2, A3, B1, B2, B3, C1, G
 
 PROTECTED = {"protect": "link", "probe_interval": "10ms", "bandwidth": G}
+
+
+def protected(interval, number=0):
+    terms = Protection(
+        interval, Probe(2 * number + 1, 11), Way(200, "10.0.1.2"), Probe(2 * number + 2, 12)
+    )
+    return Instruction(IPv4Network(f"10.9.{number}.0/24"), 100, "10.0.0.2", protection=terms)
+
+
+def shown(fabric):
+    return status.lsp(fabric[AS1].lsps, fabric.plant(AS1).lsps["x"])
 
 
 @pytest.fixture(autouse=True)
@@ -57,13 +69,33 @@ async def test_it_takes_three_lost_probes():
             back, self.back = self.back, ()
             return back
 
-    table, sent = protection.ProtectingTable(MemoryTable(), wire := Wire()), []
-    table.on_change = lambda *change: sent.append((wire.sent, *change))
-    terms = Protection(1000, Probe(1, 11), Way(200, "10.0.1.2"), Probe(2, 12))
-    await table.install(Instruction(IPv4Network("192.0.2.0/24"), 100, "10.0.0.2", protection=terms))
-    for second in range(20):
+    table = protection.ProtectingTable(MemoryTable(), wire := Wire())
+    await table.install(protected(1000))
+    for second in count():
         table._probe(asyncio.get_running_loop().time() + second)
-    assert sent == [(5 + 3, Probe(1, 11), False)]
+        if table.lost:
+            break
+    assert (wire.sent, table.lost) == (5 + 3 + 1, [Probe(1, 11)])
+
+
+async def test_a_pause_of_the_agent_overflows_no_socket():
+    class Wire:
+        def __init__(self):
+            self.back = []
+
+        def send(self, probe):
+            self.back = [*self.back, probe][:256]
+
+        def receive(self):
+            back, self.back = self.back, []
+            return back
+
+    table = protection.ProtectingTable(MemoryTable(), Wire())
+    for number in range(200):
+        await table.install(protected(100, number))
+    for second in range(10):
+        table._probe(asyncio.get_running_loop().time() + second)
+    assert not table.lost
 
 
 async def test_the_pce_shows_a_switch_and_a_restart_of_either_undoes_none(start):
@@ -71,11 +103,8 @@ async def test_the_pce_shows_a_switch_and_a_restart_of_either_undoes_none(start)
     await fabric.add(destination=A2, **PROTECTED)
     fabric.silently_broken.add(frozenset((A1, A2)))
 
-    def shown():
-        return status.lsp(fabric[AS1].lsps, fabric.plant(AS1).lsps["x"])
-
-    await until(lambda: shown()["standby"]["in_use"] and fabric.walk() == [A1, A3, A2])
-    assert (shown()["state"], shown()["problem"]) == (
+    await until(lambda: shown(fabric)["standby"]["in_use"] and fabric.walk() == [A1, A3, A2])
+    assert (shown(fabric)["state"], shown(fabric)["problem"]) == (
         "degraded",
         "probes are lost on its working path",
     )
@@ -84,7 +113,7 @@ async def test_the_pce_shows_a_switch_and_a_restart_of_either_undoes_none(start)
     await fabric.stop_agent(A1)
     await fabric.stop(AS1)
     await fabric.start(AS1)
-    await until(lambda: shown()["state"] == "degraded" and shown()["standby"]["in_use"])
+    await until(lambda: shown(fabric)["state"] == "degraded" and shown(fabric)["standby"]["in_use"])
     assert set(walks) <= {A2}
     await fabric.intents().delete("x")
     assert await fabric.is_left_clean()
@@ -126,3 +155,52 @@ async def test_a_protected_tunnel_switches_its_flows(start, by):
     await admit(fabric, 2, to=C1)
     fabric.silently_broken.add(frozenset((B2, C1)))
     await until(lambda: fabric.walk() == [A1, A3, B3, C1])
+
+
+async def on_its_standby(start, **terms):
+    fabric = await start()
+    lsp = await fabric.add(destination=A2, **{**PROTECTED, **terms})
+    if lsp.spec.tunnel:
+        await admit(fabric, 2, to=A2)
+    fabric.silently_broken.add(frozenset((A1, A2)))
+    await until(lambda: shown(fabric)["standby"]["in_use"])
+    return fabric, lsp
+
+
+async def test_a_change_does_not_send_packets_back_to_a_silent_path(start):
+    fabric, lsp = await on_its_standby(start)
+    ends = []
+    fabric.watchers.append(lambda: ends.append(fabric.walk()[-1]))
+    await fabric.modify(lsp, bandwidth=2 * G)
+    assert set(ends) == {A2}
+
+
+async def test_the_standby_is_shown_in_use_until_packets_return(start):
+    fabric, _ = await on_its_standby(start)
+    fabric.silently_broken.clear()
+    await until(lambda: not shown(fabric)["standby"]["in_use"])
+    assert (fabric.walk(), shown(fabric)["state"]) == ([A1, A2], "up")
+
+
+async def test_a_path_that_is_probed_no_more_is_not_shown_as_silent(start):
+    fabric, _ = await on_its_standby(start, **TUNNEL)
+    await fabric[AS1].lsps.flows.delete("f2")
+    await until(lambda: shown(fabric)["state"] == "up")
+
+
+async def test_with_only_a_silent_path_left_it_is_down(start):
+    fabric, lsp = await on_its_standby(start)
+    fabric.cut(A1, A3)
+    await until(lambda: lsp.standby is None and shown(fabric)["state"] == "down")
+    assert "probes are lost on its working path" in shown(fabric)["problem"]
+    fabric.silently_broken.clear()
+    await until(lambda: shown(fabric)["state"] == "degraded")
+
+
+async def test_paths_that_come_to_share_a_risk_are_degraded(start):
+    fabric = await start()
+    lsp = await fabric.add(destination=A2, protect="srlg")
+    for far in A2, A3:
+        fabric.change(A1, far, srlgs=frozenset({5}))
+    await until(lambda: lsp.problem)
+    assert lsp.state == "degraded"
