@@ -62,7 +62,8 @@ def large(size: int, seconds: float) -> None:
     network = networks.waxman(size)
     with running(network) as daemon:
         asked = requests.questions(network, 60_000)
-        requests.ask(daemon, asked[:30_000], 3 * seconds)
+        bounded = [each._replace(delay=1) for each in asked[:30_000]]  # these need trees
+        requests.ask(daemon, bounded, 4 * seconds)
         rate = requests.ask(daemon, asked[30_000:], seconds).rate
         print(
             f"{size:,} routers: ready after {daemon.ready_after:.1f} s, {rate:,.0f} requests/s, "

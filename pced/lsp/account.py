@@ -1,7 +1,7 @@
 """What is booked on one direction of one link. Sums are in whole bit/s, so they never drift."""
 
 import math
-from collections.abc import Collection, Hashable, Iterator
+from collections.abc import Collection, Hashable, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -23,9 +23,13 @@ class Booking(NamedTuple):
 
 
 class Claim(NamedTuple):
+    """A booking on one link. The links on which it is the same share one, which saves memory."""
+
+    ticket: Hashable
     booking: Booking
-    link: Link  # as it was then, and on its channel
+    channel: int | None
     reflected: bool
+    unreserved: tuple[float, ...] | None  # as the IGP had it then, while that is awaited
 
 
 class Share(NamedTuple):
@@ -45,7 +49,7 @@ class Share(NamedTuple):
         used = booked = seen = lit = 0
         priority = seen_priority = PRIORITIES - 1
         maximum, is_firm = None, False
-        for booking, link, reflected in claims:
+        for _, booking, channel, reflected, _ in claims:
             if (bandwidth := round(booking.bandwidth)) >= used:
                 used, priority = bandwidth, booking.holding_priority
             if not booking.is_hold:
@@ -54,7 +58,7 @@ class Share(NamedTuple):
                 seen, seen_priority = bandwidth, booking.holding_priority
             if booking.maximum is not None:
                 maximum = max(maximum or 0, round(booking.maximum))
-            if (channel := link.channel) is not None:
+            if channel is not None:
                 lit |= 1 << channel
             is_firm |= booking.firm or not booking.holding_priority
         is_firm &= maximum is None
@@ -69,63 +73,70 @@ class Share(NamedTuple):
 class Account:
     __slots__ = (
         *("booked", "claims", "committed", "firm", "high", "shares", "used", "was_signalled"),
-        *("_reflected", "_special", "_undone", "_undone_priority"),
+        *("awaits_igp", "_reflected", "_special", "_undone", "_undone_priority"),
     )
 
     def __init__(self) -> None:
-        self.claims: dict[str, dict[Hashable, Claim]] = {}  # by owner and ticket
+        self.claims: dict[str, tuple[Claim, ...]] = {}  # by owner
         self.shares: dict[str, Share] = {}
         self.booked = [0] * PRIORITIES  # by holding priority, without holds
         self.used = 0  # with them
         self.high = 0  # the part of that which the high class uses
         self.committed = 0  # its maxima
         self.firm = 0
-        self.was_signalled = False
+        self.was_signalled = self.awaits_igp = False
         self._reflected = [0] * PRIORITIES
         self._special: dict[str, Share] = {}  # those with a hold or a channel
         self._undone = 0  # holds, since one as low as those was last confirmed
         self._undone_priority = PRIORITIES
 
-    def put(self, owner: str, ticket: Hashable, claim: Claim | None) -> None:
-        """None takes the ticket's claim away."""
-        claims = self.claims.setdefault(owner, {})
+    def put(self, owner: str, claims: tuple[Claim, ...], share: Share | None = None) -> None:
+        """These become the owner's. `share` is theirs, if the caller has it."""
         if (before := self.shares.pop(owner, None)) is not None:
             self._add(before, -1)
             self._special.pop(owner, None)
-        if claim is None:
-            del claims[ticket]
-        else:
-            claims[ticket] = claim
-            self.was_signalled |= claim.booking.signalled
-        if not claims:
             del self.claims[owner]
+        if not claims:
             return
-        share = self.shares[owner] = Share.of(claims.values())
+        if claims[-1].booking.signalled:
+            self.was_signalled = True
+            self.awaits_igp |= not claims[-1].reflected
+        self.claims[owner] = claims
+        share = self.shares[owner] = share or Share.of(claims)
         self._add(share, 1)
         if share.held or share.lit:
             self._special[owner] = share
-        if (
-            claim
-            and before
-            and share.held < before.held
-            and share.priority >= self._undone_priority
-        ):
+        is_confirmed = before and share.held < before.held and share.used >= before.used
+        if is_confirmed and share.priority >= self._undone_priority:
             self._undone, self._undone_priority = 0, PRIORITIES
+
+    def reflect(self, unreserved: tuple[float, ...] | None) -> None:
+        """A change of the IGP's figure is taken to include what was signalled before it."""
+        self.awaits_igp = False
+        for owner, claims in list(self.claims.items()):
+            if awaited := [c for c in claims if c.booking.signalled and not c.reflected]:
+                seen = [claim for claim in awaited if claim.unreserved != unreserved]
+                self.put(
+                    owner, tuple(c._replace(reflected=True) if c in seen else c for c in claims)
+                )
+                self.awaits_igp |= len(seen) < len(awaited)
 
     def room(
         self, link: Link, limits: Limits, threshold: int, without: Collection[str] = ()
     ) -> Room:
         """The IGP's figure and this ledger's both leave out what it reflects: the less counts."""
-        flooded = list(accumulate(self._reflected))
+        flooded = None if link.unreserved is None else list(accumulate(self._reflected))
         absent = [self.shares[owner] for owner in without if owner in self.shares]
         for share in absent:
             self._add(share, -1)
-        reflected, whole = list(accumulate(self._reflected)), whole_of(link)
-        ceilings = [min(whole, link.available(rank) + flooded[rank]) for rank in range(PRIORITIES)]
-        unseen, (low, high) = self.used - reflected[-1], limits.on(link)
-        spare = ceilings[-1] - self.committed - self.firm
+        whole, (low, high) = whole_of(link), limits.on(link)
+        if flooded is None and not any(self._reflected[1:]):
+            ceiling, by_priority = whole, (whole - self.used,) * PRIORITIES
+        else:
+            ceiling, by_priority = self._beside_the_igp(link, flooded or NOTHING)
+        spare = ceiling - self.committed - self.firm
         room = Room(
-            [ceiling - own - unseen for ceiling, own in zip(ceilings, reflected, strict=True)],
+            by_priority,
             low - (self.used - self.high),
             min(high - self.committed, spare),
             spare if self.committed else math.inf,
@@ -158,9 +169,17 @@ class Account:
         self._undone += 1
         self._undone_priority = min(self._undone_priority, share.priority)
 
-    def every_claim(self) -> Iterator[tuple[str, Hashable, Claim]]:
-        for owner, claims in self.claims.items():
-            yield from ((owner, ticket, claim) for ticket, claim in claims.items())
+    def _beside_the_igp(
+        self, link: Link, flooded: Sequence[int]
+    ) -> tuple[float, tuple[float, ...]]:
+        """What the lowest priority could have of the link, and what is left for each."""
+        reflected, whole = list(accumulate(self._reflected)), whole_of(link)
+        unseen = self.used - reflected[-1]
+        if link.unreserved is None:
+            return whole, tuple([whole - own - unseen for own in reflected])
+        ceilings = [min(whole, sum(both)) for both in zip(link.unreserved, flooded, strict=True)]
+        left = (ceiling - own - unseen for ceiling, own in zip(ceilings, reflected, strict=True))
+        return ceilings[-1], tuple(left)
 
     def _add(self, share: Share, sign: int) -> None:
         used = sign * share.used

@@ -56,7 +56,9 @@ def _book_as_reported(plant: Plant, lsp: Lsp, segment: Segment) -> None:
 
 
 def _is_current(lsp: Lsp, segment: Segment) -> bool:
-    return segment.generation == lsp.generation and segment.health is not Health.BROKEN
+    is_replaced_anyway = lsp.is_controlled and bool(segment.steps)
+    is_whole = segment.health is not Health.BROKEN
+    return segment.generation == lsp.generation and (is_whole or is_replaced_anyway)
 
 
 def _segment(plant: Plant, lsp: Lsp) -> Segment | None:
@@ -82,8 +84,8 @@ def _segment(plant: Plant, lsp: Lsp) -> Segment | None:
         id=segments.new_id(),
         lsp=lsp.id,
         setup=lsp.setup,
-        request=replace(segments.with_share(request, path, {}), bounds=bounds),
-        steps=tuple(steps),
+        request=segments.with_bounds(request, bounds),
+        steps=path.links if path.links == tuple(steps) else tuple(steps),
         path=path,
         generation=lsp.generation if is_known else UNCHECKED,
         adopted=hops,

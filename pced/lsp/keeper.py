@@ -121,11 +121,12 @@ class Keeper:
         plant = self._plant
         if not plant.has_ted:
             raise SetupError("there is no TED")
+        before = lsp.active
         if lsp.origin is Origin.ROUTER:
             await adopt(plant, lsp)
         is_away = lsp.origin is Origin.ROUTER and lsp.router not in plant.routers
         if lsp.request is None or is_away or not lsp.is_controlled:
-            if lsp.active and lsp.active.steps:
+            if lsp.active and lsp.active.steps and lsp.active is before:
                 segments.check(plant, lsp.active)
             return
         if lsp.origin is Origin.REQUEST and lsp.active:

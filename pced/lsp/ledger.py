@@ -4,15 +4,16 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 from pced.lsp import victims
-from pced.lsp.account import Account, Claim
+from pced.lsp.account import Account, Claim, Share
 from pced.lsp.account import Booking as Booking
 from pced.lsp.errors import Outdated
 from pced.paths.metrics import ROUNDING
 from pced.ted.model import Link
-from pced.ted.room import Limits, Room
+from pced.ted.room import LOWEST_PRIORITY, Limits, Room, whole_of
 from pced.ted.snapshot import Ted
 
 
@@ -39,11 +40,11 @@ class Ledger:
         self._limits, self._threshold = Limits(), 0
         self._bookings: dict[Hashable, Booking] = {}  # by ticket
         self._accounts: dict[Hashable, Account] = {}  # by link
-        self._tickets: defaultdict[str, set[Hashable]] = defaultdict(set)  # by owner
+        self._tickets: dict[str, tuple[Hashable, ...]] = {}  # by owner
         self._rooms: dict[int, Room] = {}
         self._stale: set[Hashable] = set()  # the links whose rooms are out of date
         self._view: Ted | None = None
-        self.take_ted(ted)
+        self.ted = ted
 
     def configure(self, limits: Limits, threshold: int) -> None:
         """`threshold` holds in a row may be undone on one link."""
@@ -51,14 +52,19 @@ class Ledger:
         self._recount()
 
     def take_ted(self, ted: Ted) -> None:
-        self.ted = ted
+        before, self.ted, rooms, self._rooms = self.ted, ted, self._rooms, {}
+        kept = (
+            before.links[i].identity
+            for i, room in rooms.items()
+            if self._keep_room(before.links[i], room)
+        )
+        self._stale |= {*self._accounts, *self._announced()}.difference(kept)
         for identity, account in self._accounts.items():
-            if account.was_signalled and (index := ted.find(identity)) is not None:
-                for owner, ticket, claim in list(account.every_claim()):
-                    has_changed = claim.link.unreserved != ted.links[index].unreserved
-                    if claim.booking.signalled and has_changed and not claim.reflected:
-                        account.put(owner, ticket, claim._replace(reflected=True))
-        self._recount()
+            if account.awaits_igp and (index := ted.find(identity)) is not None:
+                account.reflect(ted.links[index].unreserved)
+                self._stale.add(identity)
+        self._view = None
+        self.on_change()
 
     def set_announcing(self, router: str, announces: bool) -> None:
         if announces != (router in self.announcing):
@@ -91,18 +97,27 @@ class Ledger:
         """
         if not force and not self.has_room(booking):
             raise Outdated("another LSP has taken the bandwidth")
-        before = {claim.link.identity: claim for claim in self._claims_of(ticket)}
+        if self._bookings.get(ticket) == booking and booking.maximum is None and force:
+            return []
+        seen = self._reflected_links(ticket)
         self.release(ticket)
         if not (booking.bandwidth or booking.maximum or any(map(_is_lit, booking.links))):
             return []
         self._bookings[ticket] = booking
-        self._tickets[booking.owner].add(ticket)
-        for link in booking.links:
-            old = before.get(identity := link.identity)
-            claim = Claim(booking, link, booking.reflected or bool(old and old.reflected))
+        self._tickets[booking.owner] = (*self._tickets.get(booking.owner, ()), ticket)
+        alike: dict[Hashable, tuple[tuple[Claim], Share]] = {}
+        for identity, link in {link.identity: link for link in booking.links}.items():
+            reflected = booking.reflected or identity in seen
+            awaited = link.unreserved if booking.signalled and not reflected else None
+            if (terms := (link.channel, reflected, awaited)) not in alike:
+                claim = Claim(ticket, booking, *terms)
+                alike[terms] = (claim,), _shared(Share.of([claim]))
             if (account := self._accounts.get(identity)) is None:
                 account = self._accounts[identity] = Account()
-            account.put(booking.owner, ticket, claim)
+            if others := account.claims.get(booking.owner):
+                account.put(booking.owner, others + alike[terms][0])
+            else:
+                account.put(booking.owner, *alike[terms])
         self._note(booking.links)
         if booking.maximum is not None:
             return self._make_way({link.identity for link in booking.links}, set(doomed))
@@ -113,12 +128,13 @@ class Ledger:
     def release(self, ticket: Hashable) -> None:
         if (booking := self._bookings.pop(ticket, None)) is None:
             return
-        self._tickets[booking.owner].discard(ticket)
-        if not self._tickets[booking.owner]:
-            del self._tickets[booking.owner]
+        owner = booking.owner
+        if left := tuple(each for each in self._tickets.pop(owner) if each != ticket):
+            self._tickets[owner] = left
         for identity in {link.identity for link in booking.links}:
             account = self._accounts[identity]
-            account.put(booking.owner, ticket, None)
+            others = (claim for claim in account.claims[owner] if claim.ticket != ticket)
+            account.put(owner, tuple(others) if left else ())
             if not account.claims:
                 del self._accounts[identity]
         self._note(booking.links)
@@ -136,6 +152,8 @@ class Ledger:
                 continue
             if (index := self.ted.find(link.identity)) is None:
                 return False
+            if link.channel is None and self._has_plenty(index, link.identity, needed):
+                continue
             room = self._room(index, (booking.owner,))
             left = room.for_rank(booking.setup_priority, booking.holding_priority, is_high)
             if needed and left < needed:
@@ -183,7 +201,7 @@ class Ledger:
         needs = [self._lack(id) - sum(its[at] for its in freed) for at, id in enumerate(short)]
         chosen += victims.fewest(needs, offers)
         claims = (self._accounts[id].claims.get(owner, ()) for id in short for owner in chosen)
-        if tickets := list(dict.fromkeys(ticket for own in claims for ticket in own)):
+        if tickets := list(dict.fromkeys(claim.ticket for own in claims for claim in own)):
             for ticket in tickets:
                 self.release(ticket)
             self.preempted += len(chosen)
@@ -198,7 +216,7 @@ class Ledger:
         return math.ceil(-left) if left < 0 else 0
 
     def _undo_holds_for(self, booking: Booking) -> None:
-        for link in booking.links:
+        for link in booking.links if booking.holding_priority < LOWEST_PRIORITY else ():
             account, index = self._accounts[link.identity], self.ted.find(link.identity)
             lower = account.undoable(booking.holding_priority, self._threshold, [booking.owner])
             for owner, share in lower if index is not None else ():
@@ -210,15 +228,37 @@ class Ledger:
 
     def _undo(self, owner: str, identity: Hashable) -> None:
         self.undone += 1
-        for ticket, claim in list(self._accounts[identity].claims[owner].items()):
+        for claim in self._accounts[identity].claims[owner]:
             if claim.booking.is_hold:
-                self.release(ticket)
+                self.release(claim.ticket)
 
-    def _claims_of(self, ticket: Hashable) -> Iterator[Claim]:
-        booking = self._bookings.get(ticket)
-        for link in booking.links if booking else ():
-            assert booking is not None
-            yield self._accounts[link.identity].claims[booking.owner][ticket]
+    def _reflected_links(self, ticket: Hashable) -> set[Hashable]:
+        if (booking := self._bookings.get(ticket)) is None or not booking.signalled:
+            return set()
+        return {
+            identity
+            for identity in (link.identity for link in booking.links)
+            for claim in self._accounts[identity].claims[booking.owner]
+            if claim.reflected and claim.ticket == ticket
+        }
+
+    def _has_plenty(self, index: int, identity: Hashable, needed: float) -> bool:
+        """For any class and priority. Most links do, and this is far quicker than their room."""
+        link, account = self.ted.links[index], self._accounts.get(identity, _IDLE)
+        least = min(whole_of(link), *self._limits.on(link), *link.unreserved or ())
+        return account.used + account.committed + needed <= least
+
+    def _keep_room(self, link: Link, room: Room) -> bool:
+        """From the last snapshot, if its link is as it was."""
+        index = self.ted.find(link.identity)
+        if index is None or (self.ted.links[index] is not link and self.ted.links[index] != link):
+            return False
+        self._rooms[index] = room
+        return True
+
+    def _announced(self) -> Iterator[Hashable]:
+        for router in self.announcing:
+            yield from (self.ted.links[i].identity for i in self.ted.outgoing.get(router, ()))
 
     def _room(self, index: int, without: Collection[str] = ()) -> Room:
         if (link := self.ted.links[index]).source in self.announcing:
@@ -234,10 +274,7 @@ class Ledger:
         self.on_change()
 
     def _recount(self) -> None:
-        ted = self.ted
-        announced = (i for router in self.announcing for i in ted.outgoing.get(router, ()))
-        self._rooms = {}
-        self._stale = {*self._accounts, *(ted.links[i].identity for i in announced)}
+        self._rooms, self._stale = {}, {*self._accounts, *self._announced()}
         self._view = None
         self.on_change()
 
@@ -257,6 +294,12 @@ class Ledger:
 
 def _is_lit(link: Link) -> bool:
     return link.channel is not None
+
+
+@lru_cache(1024)
+def _shared(share: Share) -> Share:
+    """Most LSPs have one of a few sizes."""
+    return share
 
 
 _IDLE = Account()

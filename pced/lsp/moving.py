@@ -115,7 +115,8 @@ async def take_down(plant: Plant, lsp: Lsp, head: Head) -> None:
 
 async def release_retiring(plant: Plant, lsp: Lsp) -> None:
     retiring, lsp.retiring = lsp.retiring, []
-    await asyncio.gather(*(segments.release(plant, segment) for segment in retiring))
+    if retiring:
+        await asyncio.gather(*(segments.release(plant, segment) for segment in retiring))
 
 
 def activate(

@@ -27,6 +27,7 @@ from pced.ted.room import LOWEST_PRIORITY
 from pced.ted.snapshot import Ted
 
 _NAMED = 5
+_REPORTED = frozenset(Metric) - {Metric.LABELS}
 
 
 class Layout(NamedTuple):
@@ -45,14 +46,14 @@ def request_of(plant: Plant, lsp: Lsp, *, holds: bool = False) -> PathRequest:
     assert lsp.request is not None
     is_asked = plant.settings.pre_reservation.always or bool(lsp.spec and lsp.spec.pre_reserve)
     holds &= is_asked and not plant.is_local(lsp.request)
+    can_preempt = lsp.setup is Setup.RSVP_TE or lsp.request.is_high
     request = replace(
         lsp.request,
         segment_routing=lsp.setup is Setup.SR,
-        report=frozenset(Metric) - {Metric.LABELS},
+        report=_REPORTED,
         purpose=Purpose(lsp.id, lsp.setup is Setup.LABELS, holds),
+        setup_priority=lsp.request.setup_priority if can_preempt else LOWEST_PRIORITY,
     )
-    if lsp.setup is not Setup.RSVP_TE and not request.is_high:  # nothing would pre-empt for it
-        request = replace(request, setup_priority=LOWEST_PRIORITY)
     if lsp.setup is not Setup.SR:
         return request
     router = plant.routers.get(lsp.router or "")

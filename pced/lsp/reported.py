@@ -79,7 +79,8 @@ class Reported:
             own_name = lsp.name.rpartition("@")[0] or lsp.name
             if own_name not in names:
                 self._lose(lsp)
-            self._keeper.prompt(lsp)
+            if lsp.is_controlled:
+                self._keeper.prompt(lsp)
         self._keeper.prompt_the_waiting()
 
     def away(self, address: str) -> None:

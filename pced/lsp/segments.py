@@ -38,7 +38,19 @@ def with_share(request: PathRequest, path: Path, slack: Mapping[Metric, float]) 
         metric: metric.from_weight(metric.to_weight(path.metrics[metric]) + metric.to_weight(more))
         for metric, more in slack.items()
     }
+    return with_bounds(request, bounds)
+
+
+def with_bounds(request: PathRequest, bounds: Mapping[Metric, float]) -> PathRequest:
+    """And without what only served to choose the path."""
     firm = tuple(exclusion for exclusion in request.exclusions if exclusion.mandatory)
+    choosing = request.waypoints or request.last_leg_exclusions or request.domains
+    if (bounds, firm, None) == (
+        request.bounds,
+        request.exclusions,
+        request.max_load,
+    ) and not choosing:
+        return request
     plain = replace(request, waypoints=(), last_leg_exclusions=(), domains=(), max_load=None)
     return replace(plain, bounds=bounds, exclusions=firm)
 
@@ -115,12 +127,16 @@ def restore(plant: Plant, segment: Segment) -> None:
 def check(plant: Plant, segment: Segment) -> Health:
     """Measure it on the TED as it is now. An SR segment's booking follows the IGP."""
     ted, request = plant.ted, segment.request
-    path = measure(ted, segment.path.start, segment.steps)
+    path: Path | None = segment.path
+    if not (segment.steps and segment.steps == segment.path.links and ted.has(segment.path.links)):
+        path = measure(ted, segment.path.start, segment.steps)
     if path is None or segment.preempted or plant.forwarding.lacks(segment.instructions):
         segment.health = Health.BROKEN
         return segment.health
-    moved = [x.identity for x in path.links] != [x.identity for x in segment.path.links]
+    moved = path is not segment.path and _identities(path) != _identities(segment.path)
     segment.path = path
+    if segment.steps is not path.links and all(isinstance(s, Link) for s in segment.steps):
+        segment.steps = path.links  # this snapshot's, so that the next check is quick
     if moved:
         plant.ledger.book(segment, booking_of(segment), force=True)
     fits = plant.ledger.has_room(booking_of(segment)) and all(
@@ -148,6 +164,10 @@ def booking_of(segment: Segment, *, reflected: bool = False) -> Booking:
         maximum=request.bandwidth if request.is_high else None,
         firm=segment.firm,
     )
+
+
+def _identities(path: Path) -> list[object]:
+    return [link.identity for link in path.links]
 
 
 def _light(plant: Plant, segment: Segment) -> None:

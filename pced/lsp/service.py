@@ -21,6 +21,7 @@ from pced.lsp.ports import Agent, Neighbour
 from pced.lsp.reported import Reported
 from pced.lsp.store import Store
 from pced.lsp.transit import Transit
+from pced.paths.layers import prepare_for
 from pced.ted.room import Limits
 from pced.ted.snapshot import Ted
 
@@ -94,6 +95,7 @@ class Lsps:
             plant.ledger.settle()
             self._announcing.repeat()
             self._changed.set()
+        prepare_for(ted)
         plant.has_ted = serves
         for agent in list(self._unplaced):
             self.agent_up(agent, self._unplaced.pop(agent))

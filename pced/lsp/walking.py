@@ -5,9 +5,10 @@ from dataclasses import replace
 
 from pced.interdomain.keys import PathKeys
 from pced.lsp.model import Step
-from pced.paths.assemble import assemble
+from pced.paths.assemble import along, assemble
 from pced.paths.budget import Budget
 from pced.paths.igp import next_hops
+from pced.paths.metrics import Metric
 from pced.paths.moves import Move
 from pced.paths.path import AddressHop, Hop, Interface, LabelHop, Path, PathKey
 from pced.paths.request import PathRequest
@@ -17,6 +18,7 @@ from pced.ted.model import Link, lit
 from pced.ted.snapshot import Ted
 
 _ANY = PathRequest(source="", destination="")
+_METRICS = tuple(Metric)
 
 
 def own_part(
@@ -25,13 +27,25 @@ def own_part(
     """The steps up to where another domain takes over, and the hops after that."""
     steps: list[Step] = []
     node = start
+    known: dict[tuple[str, Hop], Link] = ted.derived("links by hop", dict)
     for place, hop in enumerate(hops):
+        if (link := known.get((node, hop))) is not None:
+            steps.append(link)
+            node = link.target
+            continue
         found = _steps(ted, keys, node, hop) if node in ted.local else None
         if found is None:
             has_left = node not in ted.local or ted.is_shared(node)
             return (steps, hops[place:]) if has_left else None
         if (moves := _moves(ted, node, found)) is None:
             return None
+        if (
+            isinstance(hop, AddressHop)
+            and hop.channel is None
+            and found
+            and isinstance(found[0], Link)
+        ):
+            known[node, hop] = found[0]
         steps += found
         node = moves[-1].target if moves else node
     return steps, ()
@@ -41,7 +55,11 @@ def measure(ted: Ted, start: str, steps: Sequence[Step]) -> Path | None:
     """The links and metrics that these steps have now. None if they lead nowhere."""
     if start not in ted.local or (moves := _moves(ted, start, steps)) is None:
         return None
-    path = assemble(ted, _ANY, moves, Path(moves[-1].target if moves else start), Budget())
+    indices = [move.link for move in moves if move.link is not None and move.label is None]
+    if len(indices) == len(moves):
+        path = along(ted, start, indices, _METRICS)
+    else:
+        path = assemble(ted, _ANY, moves, Path(moves[-1].target), Budget())
     channels = [step.channel for step in steps if isinstance(step, Link)]
     if len(channels) < len(steps) or all(channel is None for channel in channels):
         return path

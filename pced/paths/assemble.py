@@ -1,6 +1,6 @@
 """Turns the moves that a search chose into a `Path`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from pced.paths.budget import Budget
@@ -9,6 +9,8 @@ from pced.paths.moves import Move
 from pced.paths.path import AddressHop, Hop, LabelHop, Path
 from pced.paths.request import PathRequest
 from pced.ted.snapshot import Ted
+
+_NOT_BACK: Mapping[Metric, float] = {}
 
 
 def assemble(
@@ -50,6 +52,25 @@ def assemble(
         domains=(ted.domain, *onward.domains) if ted.domain else onward.domains,
         optimal=onward.optimal,
     )
+
+
+def along(ted: Ted, start: str, indices: Sequence[int], metrics: Iterable[Metric]) -> Path:
+    """The same for plain links with nothing after them, and far quicker."""
+    links = tuple(map(ted.links.__getitem__, indices))
+    columns = ted.derived("weights", lambda: _Weights(ted))
+    totals = {metric: sum(map(columns[metric].__getitem__, indices)) for metric in metrics}
+    if Metric.LOSS in totals:
+        totals[Metric.LOSS] = Metric.LOSS.from_weight(totals[Metric.LOSS])
+    hops, domains = tuple(map(AddressHop.across, links)), (ted.domain,) if ted.domain else ()
+    return Path(start, hops, totals, _NOT_BACK, links, domains=domains)
+
+
+class _Weights(dict[Metric, Sequence[float]]):
+    def __init__(self, ted: Ted) -> None:
+        self._ted = ted
+
+    def __missing__(self, metric: Metric) -> Sequence[float]:
+        return self.setdefault(metric, weights(self._ted, Axis(metric)))
 
 
 def join(first: Path, rest: Path | None) -> Path:

@@ -5,19 +5,20 @@ These are the kernel's search with its costs spelled out, led by the forest's tr
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from heapq import heappop, heappush
 from typing import Any
 
 from pced.paths.budget import Budget
 from pced.paths.forest import Grove, Tree
-from pced.paths.layers import Numbering, unreachable
+from pced.paths.layers import Arcs, Numbering, unreachable
+from pced.paths.meeting import TooFar, meet
 from pced.paths.metrics import ROUNDING, Axis, Metric, weights
 from pced.paths.request import PathRequest
 from pced.ted.snapshot import Ted
 
 WHOLE_METRICS = frozenset(Metric) - {Metric.LOSS, Metric.LABELS}
 _STEPS_AT_ONCE = 512
-_Arcs = Sequence[Sequence[tuple[int, int, int]]]
 
 
 def is_direct(request: PathRequest) -> bool:
@@ -53,6 +54,9 @@ class Direct:
             level = self._numbering.level_for(needed)
             self._levels = {needed: level, -math.inf: 0}
         grove = self._grove(self._objective, level)
+        if self._bounded is None and not grove.is_worth_growing(end):
+            with suppress(TooFar):
+                return meet(grove.layer, self._free, needed, start, end, grove.steps_per_tree)
         arcs, tree = grove.layer.arcs, grove.tree(end)
         if tree.distances[start] == unreachable(tree.distances):
             return None
@@ -93,7 +97,7 @@ def _free(ted: Ted, request: PathRequest) -> Sequence[float]:
 
 
 def _descend(
-    arcs: _Arcs, ahead: Sequence[int], free: Sequence[float], needed: float, router: int, end: int
+    arcs: Arcs, ahead: Sequence[int], free: Sequence[float], needed: float, router: int, end: int
 ) -> list[int] | None:
     """Straight down the tree, which is the best way if its links have room."""
     links, left = [], ahead[router]
@@ -109,7 +113,7 @@ def _descend(
 
 
 def _search(
-    arcs: _Arcs,
+    arcs: Arcs,
     tree: Tree,
     free: Sequence[float],
     needed: float,
@@ -146,7 +150,7 @@ class _Limits:
 
     def search(
         self,
-        arcs: _Arcs,
+        arcs: Arcs,
         tree: Tree,
         free: Sequence[float],
         needed: float,

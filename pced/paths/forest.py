@@ -5,7 +5,6 @@ One that is used after a link has become cheaper is mended from that link on.
 """
 
 import threading
-from contextlib import suppress
 from dataclasses import dataclass, field
 
 from pced.paths.layers import Distances, Layer, Numbering, Pair, differences
@@ -78,13 +77,18 @@ class Grove:
         self.layer = Layer(ted, numbering, metric, level)
         self._forest = ted.lasting("forest", Forest)
         self._line, self._version = self._forest._follow(numbering, (metric, level), self.layer)
-        self._worth_anew = self.layer.size // _ROUTERS_PER_STEP
+        self.steps_per_tree = self.layer.size // _ROUTERS_PER_STEP
+
+    def is_worth_growing(self, root: int) -> bool:
+        """Not where the trees would only push one another out, unless it is there already."""
+        all_fit = 4 * self.layer.size**2 <= MAX_BYTES
+        return all_fit or (id(self._line), root) in self._forest._trees
 
     def tree(self, root: int) -> Tree:
         line, version, key = self._line, self._version, (id(self._line), root)
         tree = self._forest._trees.get(key)
         if tree is not None and tree.mended <= version:
-            if tree.wasted > self._worth_anew and tree.born < min(line.loosened, version):
+            if tree.wasted > self.steps_per_tree and tree.born < min(line.loosened, version):
                 tree = None
             elif tree.mended == version:
                 return tree
@@ -102,11 +106,10 @@ class Grove:
             if version <= tree.mended:
                 break
             cheaper.append(pair)
-        if tree.mended >= self._line.forgotten:
-            with suppress(OverflowError):
-                distances = self.layer.lowered(tree.distances, cheaper)
-                return Tree(distances, tree.born, self._version, tree.wasted)
-        return None
+        if tree.mended < self._line.forgotten:
+            return None
+        distances = self.layer.lowered(tree.distances, cheaper, self.steps_per_tree // 2)
+        return Tree(distances, tree.born, self._version, tree.wasted) if distances else None
 
 
 def _size(tree: Tree | None) -> int:

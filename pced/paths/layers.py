@@ -3,9 +3,10 @@
 import math
 from array import array
 from bisect import bisect_right
-from collections.abc import Mapping, MutableSequence, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from heapq import heapify, heappop, heappush
+from importlib import import_module
 from typing import Any, TypeAlias
 
 from pced.paths.metrics import Axis, Metric, weights
@@ -13,6 +14,7 @@ from pced.ted.room import whole_of
 from pced.ted.snapshot import Ted
 
 Pair: TypeAlias = tuple[int, int]
+Arcs: TypeAlias = Sequence[Sequence[tuple[int, int, int]]]  # by router: far end, weight, link
 Distances: TypeAlias = "array[int]"
 MAX_LEVELS = 6
 _SCIPY_FROM = 150  # routers. Below that its call costs more than it saves.
@@ -78,8 +80,10 @@ class Layer:
         self._spread(distances, [(0, root)])
         return distances
 
-    def lowered(self, distances: Distances, cheaper: Sequence[Pair]) -> Distances:
-        """Lower bounds again, after these links have become cheaper. Raises OverflowError."""
+    def lowered(
+        self, distances: Distances, cheaper: Sequence[Pair], steps: int
+    ) -> "Distances | None":
+        """Lower bounds again, after these links have become cheaper. None if it is much work."""
         queue = [
             (further, source)
             for source, target in cheaper
@@ -87,31 +91,35 @@ class Layer:
             and (further := distances[target] + weight) < distances[source]
         ]
         if any(distances[source] == unreachable(distances) for _, source in queue):
-            raise OverflowError  # what lies behind it may be too far for the array's type
+            return None  # what lies behind it may be too far for the array's type
         if queue:
             distances = distances[:]
             for distance, router in queue:
                 distances[router] = min(distance, distances[router])
-            self._spread(distances, queue)
+            if not self._spread(distances, queue, steps):
+                return None
         return distances
 
-    def _spread(self, distances: MutableSequence[int], queue: list[tuple[int, int]]) -> None:
-        into = self._into
+    def _spread(self, distances: Distances, queue: list[Pair], steps: float = math.inf) -> bool:
+        """False if it was cut short."""
+        back = self.arcs_back
         heapify(queue)
-        while queue:
+        while queue and (steps := steps - 1) > 0:
             distance, router = heappop(queue)
             if distance == distances[router]:
-                for source, weight in into[router]:
+                for source, weight, _ in back[router]:
                     if (further := distance + weight) < distances[source]:
                         distances[source] = further
                         heappush(queue, (further, source))
+        return not queue
 
     @cached_property
-    def _into(self) -> Sequence[Sequence[Pair]]:
-        into: list[list[Pair]] = [[] for _ in range(self.size)]
-        for (source, target), weight in self.cheapest.items():
-            into[target].append((source, weight))
-        return into
+    def arcs_back(self) -> Arcs:
+        back: list[list[tuple[int, int, int]]] = [[] for _ in range(self.size)]
+        for source, arcs in enumerate(self.arcs):
+            for target, weight, index in arcs:
+                back[target].append((source, weight, index))
+        return back
 
     @cached_property
     def _matrix(self) -> Any:
@@ -124,6 +132,12 @@ class Layer:
         sources, targets = numpy.array(list(self.cheapest), dtype=numpy.int32).T
         values = numpy.fromiter(self.cheapest.values(), float)
         return csr_matrix((values, (targets, sources)), shape=(self.size, self.size))
+
+
+def prepare_for(ted: Ted) -> None:
+    """Loading scipy takes a while, which the first request or failure should not wait for."""
+    if len(ted.nodes) >= _SCIPY_FROM:
+        import_module("scipy.sparse.csgraph")
 
 
 def unreachable(distances: Distances) -> int:

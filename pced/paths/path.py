@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import lru_cache
 from typing import TypeAlias
 
 from pced.paths.metrics import Metric
@@ -17,7 +18,11 @@ class AddressHop:
 
     @classmethod
     def across(cls, link: Link) -> "AddressHop":
-        return cls(link.target_address or link.target, channel=link.channel)
+        return address_hop(link.target_address or link.target, False, link.channel)
+
+
+# Many LSPs pass each router, and their hops are most of their memory.
+address_hop = lru_cache(2**16)(AddressHop)
 
 
 @dataclass(frozen=True, slots=True)

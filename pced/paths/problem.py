@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 from pced.paths import kernel
-from pced.paths.assemble import assemble
+from pced.paths.assemble import along, assemble
 from pced.paths.budget import Budget
 from pced.paths.constraints import usable_links
 from pced.paths.direct import Direct, is_direct
@@ -42,13 +42,12 @@ class Problem:
         is_one_way = len(self.starts) == len(self.onward) == 1 and not self.onward[0].hops
         if is_one_way and not (greedy or self.whole_tree or self.barred) and is_direct(request):
             (start,), (end,) = self.starts, self.onward
-            if start != end.start and not (any(end.metrics.values()) or end.crosses):
+            if start != end.start and end == Path(end.start, metrics=dict.fromkeys(end.metrics, 0)):
                 bound = next(iter(request.bounds.values()), 0)
                 route = Direct(ted, request).route(
                     start, end.start, request.bandwidth, bound, budget
                 )
-                moves = [Move(ted.links[i].source, ted.links[i].target, i) for i in route or ()]
-                return [assemble(ted, request, moves, end, budget)] if moves else []
+                return [along(ted, start, route, end.metrics)] if route else []
         return self.solver(budget).solve(self.onward, greedy=greedy)
 
     def solver(self, budget: Budget) -> "Solver | LayeredSolver":

@@ -1,11 +1,12 @@
 """From a router's state report to the model, and disjointness groups both ways."""
 
+import sys
 from collections.abc import Sequence
 from dataclasses import replace
 
 import pcep
 from pced.lsp.model import Disjointness, Report
-from pced.paths.path import Hop
+from pced.paths.path import AddressHop, Hop, address_hop
 from pced.paths.request import Diversity, PathRequest
 from pced.speaker import profiles, routes
 from pced.speaker.refusal import Refusal
@@ -23,15 +24,16 @@ def read_report(wire: pcep.Report, before: Report | None, address: str, asn: int
     color, endpoint = profiles.policy_in(wire)
     status = pcep.code_name(pcep.OperationalStatus, lsp.operational) or "unknown"
     name = named.text[:255] if named and named.name else f"#{lsp.plsp_id}"
+    ero = hops_of(wire.ero)
     before = before or Report(plsp_id=lsp.plsp_id, name=name, request=None)
     return Report(
         plsp_id=lsp.plsp_id,
         name=before.name,
-        request=_request(wire, before.request, endpoint, address, asn),
-        ero=hops_of(wire.ero),
+        request=_request(wire, ero, before.request, endpoint, address, asn),
+        ero=ero,
         rro=hops_of(wire.rro),
         delegated=lsp.delegate,
-        operational=status.lower().replace("_", "-"),
+        operational=sys.intern(status.lower().replace("_", "-")),
         color=color or before.color,
         binding_sid=profiles.binding_in(lsp),
         disjoint=disjointness(wire.associations, before.disjoint),
@@ -39,7 +41,11 @@ def read_report(wire: pcep.Report, before: Report | None, address: str, asn: int
 
 
 def hops_of(route: pcep.Ero | pcep.Rro | None) -> tuple[Hop, ...]:
-    return tuple(filter(None, routes.read_hops(route.subobjects))) if route else ()
+    hops = filter(None, routes.read_hops(route.subobjects)) if route else ()
+    return tuple(
+        address_hop(hop.address, hop.loose, hop.channel) if isinstance(hop, AddressHop) else hop
+        for hop in hops
+    )
 
 
 def group_of(associations: Sequence[pcep.Association]) -> pcep.Association | None:
@@ -104,7 +110,12 @@ def with_status(group: pcep.Association, achieved: bool) -> pcep.Association:
 
 
 def _request(
-    wire: pcep.Report, before: PathRequest | None, endpoint: str | None, address: str, asn: int
+    wire: pcep.Report,
+    ero: Sequence[Hop],
+    before: PathRequest | None,
+    endpoint: str | None,
+    address: str,
+    asn: int,
 ) -> PathRequest | None:
     ends = wire.lsp.identifiers
     sources = (ends and ends.sender, before and before.source, address)
@@ -124,7 +135,7 @@ def _request(
     setup = (pcep.PathSetupType(pcep.SetupType.SR),) if is_sr or has_sids else ()
     asked = pcep.Request(
         pcep.Rp(1, tlvs=setup),
-        pcep.EndPoints(source, destination),
+        pcep.EndPoints(sys.intern(source), sys.intern(destination)),
         of=wire.of,
         lspa=wire.lspa,
         bandwidth=wire.bandwidth or wire.actual_bandwidth,
@@ -132,6 +143,9 @@ def _request(
         iro=wire.iro,
         xro=wire.xro,
     )
-    is_lit = any(getattr(hop, "channel", None) is not None for hop in hops_of(wire.ero))
+    is_lit = any(getattr(hop, "channel", None) is not None for hop in ero)
     is_lit |= bool(before and before.wavelength)
-    return replace(read_request(asked, asn), report=frozenset(), wavelength=is_lit and not setup)
+    request = read_request(asked, asn)
+    if request.report or is_lit:
+        return replace(request, report=frozenset(), wavelength=is_lit and not setup)
+    return request

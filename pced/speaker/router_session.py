@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
@@ -21,6 +20,7 @@ from pced.speaker.refusal import Refusal
 PATIENCE = 10.0
 SYNC_PATIENCE = 15.0  # after its last report, for a router that never says that it is done
 MAX_LSPS = 65_536
+_NO_ECHO = Echo()
 _UP = pcep.OperationalStatus.UP, pcep.OperationalStatus.ACTIVE
 
 log = logging.getLogger(__name__)
@@ -38,9 +38,11 @@ class RouterSession:
         self.can = opened.stateful_capability or pcep.StatefulCapability()
         self._connection = connection
         self._lsps = lsps
-        # By PLSP-ID and then by LSP-ID: RSVP-TE has two while it makes before it breaks.
-        self._reports: dict[int, dict[int, Report]] = {}
-        self._echoes: defaultdict[int, Echo] = defaultdict(Echo)
+        self._asn = lsps.plant.context().domain.asn
+        # By PLSP-ID, each with its LSP-ID: RSVP-TE has two while it makes before it breaks.
+        self._reports: dict[int, tuple[tuple[int, Report], ...]] = {}
+        self._echoes: dict[int, Echo] = {}
+        self._last_synchronised = asyncio.get_running_loop().time()
         self._sync_timer: asyncio.TimerHandle | None = None
         self._await_end_of_sync()
 
@@ -77,7 +79,7 @@ class RouterSession:
         if self._sync_timer is not None and not wire.lsp.plsp_id:
             self._end_sync()
         elif self._sync_timer is not None and wire.lsp.sync:
-            self._await_end_of_sync()
+            self._last_synchronised = asyncio.get_running_loop().time()
         failure = pcep.find_tlv(wire.lsp.tlvs, pcep.LspErrorCode)
         if wire.srp and failure and failure.code:
             why = pcep.code_name(pcep.LspFailure, failure.code) or failure.code
@@ -97,14 +99,12 @@ class RouterSession:
             self._connection.send(pcep.PCNtf.single(pcep.NotificationCode.RESOURCE_LIMIT_EXCEEDED))
             self._connection.close()
             return
-        instances = self._reports.setdefault(plsp_id, {})
-        instances.pop(instance, None)
+        instances = [each for each in self._reports.get(plsp_id, ()) if each[0] != instance]
         if not wire.lsp.remove:
-            instances[instance] = self._read(wire, before)
-            while len(instances) > 2:
-                del instances[next(iter(instances))]
+            instances.append((instance, self._read(wire, before)))
         elif not instance:
             instances.clear()
+        self._reports[plsp_id] = tuple(instances[-2:])
         if (report := self._current(plsp_id)) is not None:
             self._lsps.reported.take(self.address, report)
             return
@@ -115,11 +115,13 @@ class RouterSession:
 
     def _read(self, wire: pcep.Report, before: Report | None) -> Report:
         """One whose terms cannot be met is still booked, but left to its router."""
-        asn, plsp_id = self._lsps.plant.context().domain.asn, wire.lsp.plsp_id
+        asn, plsp_id = self._asn, wire.lsp.plsp_id
         try:
             report = reports.read_report(wire, before, self.address, asn)
             self._lsps.reported.check_group(self.address, report)
-            self._echoes[plsp_id].take(wire)
+            (echo := self._echoes.pop(plsp_id, Echo())).take(wire)
+            if echo != _NO_ECHO:
+                self._echoes[plsp_id] = echo
         except (Refusal, Rejected) as error:
             log.warning(
                 "%s reports an LSP (%d) that is left to it: %s", self.address, plsp_id, error
@@ -137,7 +139,7 @@ class RouterSession:
 
     def _current(self, plsp_id: int) -> Report | None:
         """Of two instances, the newer once it is up."""
-        newest_first = reversed(self._reports.get(plsp_id, {}).values())
+        newest_first = (report for _, report in reversed(self._reports.get(plsp_id, ())))
         return max(newest_first, key=lambda report: report.is_up, default=None)
 
     async def _claim(self, plsp_id: int) -> None:
@@ -168,7 +170,7 @@ class RouterSession:
     def _objects(self, plsp_id: int, policy: Policy) -> dict[str, Any]:
         context = self._lsps.plant.context()
         originator = pcep.CandidatePathId(context.keys.pce_id, context.domain.asn, 1)
-        echo = self._echoes.get(plsp_id, Echo())
+        echo = self._echoes.get(plsp_id, _NO_ECHO)
         objects = write_policy(plsp_id, policy, self.profile, originator, echo)
         return {"srp": self._srp(policy.request.segment_routing), **objects}
 
@@ -177,9 +179,11 @@ class RouterSession:
         return pcep.Srp(self.commands.next_id(), remove=remove, tlvs=tlvs)
 
     def _await_end_of_sync(self) -> None:
-        if self._sync_timer is not None:
-            self._sync_timer.cancel()
-        self._sync_timer = asyncio.get_running_loop().call_later(SYNC_PATIENCE, self._end_sync)
+        loop = asyncio.get_running_loop()
+        if (due := self._last_synchronised + SYNC_PATIENCE) > loop.time():
+            self._sync_timer = loop.call_at(due, self._await_end_of_sync)
+        else:
+            self._end_sync()
 
     def _end_sync(self) -> None:
         if self._sync_timer is not None:

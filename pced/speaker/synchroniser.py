@@ -36,6 +36,9 @@ class Synchroniser:
         self._on_failed = on_failed  # with the error code
         self._waiting: dict[int, Batch] = {}
 
+    def __contains__(self, id: int) -> bool:
+        return id in self._waiting
+
     def add(self, message: pcep.PCReq, rejected: Collection[int]) -> None:
         """`rejected` are the requests of this message that have had their PCErr already."""
         for group in message.svec_groups:

@@ -1,7 +1,7 @@
 """An immutable, indexed view of the network as one domain sees it."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from typing import Any, TypeVar, cast
@@ -11,6 +11,8 @@ from pced.ted.prefixes import HOST_LENGTH, PrefixTable
 from pced.ted.room import LOWEST_PRIORITY, Limits, Room, idle_room
 
 T = TypeVar("T")
+
+_MAX_DEPTH = 32  # views that build their tables on one another, and so keep one another alive
 
 
 class Ted:
@@ -49,26 +51,22 @@ class Ted:
         self._limits = Limits()
         self._rooms: Mapping[int, Room] = {}
         self._tables: dict[Hashable, Any] = {}  # those that bookings change
-        self._older: dict[Hashable, tuple[Any, frozenset[int]]] = {}  # and where each is outdated
-        self._base: tuple[Ted, frozenset[int]] | None = None
+        self._base: tuple[Ted, frozenset[int]] | None = None  # and where this differs from it
+        self._depth = 0
         self._lasting: dict[Hashable, Any] = {}
 
     def narrowed(self, rooms: Mapping[int, Room], limits: Limits) -> "Ted":
         """The same with less room on some links. It shares derived tables."""
         view = copy(self)
-        view._rooms, view._limits, view._base = rooms, limits, None
-        view._tables, view._older = {}, {}
+        view._rooms, view._limits, view._tables = rooms, limits, {}
+        view._base, view._depth = None, 0
         return view
 
     def rebooked(self, rooms: Mapping[int, Room], changed: frozenset[int]) -> "Ted":
         """The view that follows this one, from which it differs only on the `changed` links."""
         view = self.narrowed(rooms, self._limits)
-        own = {key: (table, frozenset[int]()) for key, table in list(self._tables.items())}
-        view._older = {
-            key: (table, outdated | changed)
-            for key, (table, outdated) in (self._older | own).items()
-            if len(outdated) < len(rooms)
-        }
+        if self._depth < _MAX_DEPTH:
+            view._base, view._depth = (self, changed), self._depth + 1
         return view
 
     def varied(self, rooms: Mapping[int, Room], barred: frozenset[int]) -> "Ted":
@@ -120,8 +118,6 @@ class Ted:
             outdated: Collection[int] = self._rooms
             if self._base is not None:
                 table, outdated = self._base[0]._table(key, idle, booked), self._base[1]
-            elif key in self._older:
-                table, outdated = self._older[key]
             if outdated:
                 table = list(table)
                 for index in outdated:
@@ -134,11 +130,9 @@ class Ted:
 
     def find(self, identity: Hashable) -> int | None:
         """The place in `links` of the link with this `Link.identity`."""
-        places: dict[Hashable, int]
-        places = self.derived(
-            "identities", lambda: {x.identity: i for i, x in enumerate(self.links)}
-        )
-        return places.get(identity)
+        if (places := self._derived.get("places")) is None:
+            places = self._derived["places"] = {x.identity: i for i, x in enumerate(self.links)}
+        return cast("int | None", places.get(identity))
 
     def derived(self, key: Hashable, build: Callable[[], T]) -> T:
         """A table computed from this snapshot once, and dropped with it."""
@@ -150,8 +144,15 @@ class Ted:
         """The place in `links` of one of this snapshot's own links."""
         if link.channel is not None and (index := self.find(link.identity)) is not None:
             return index
-        indices = self.derived("indices", lambda: {id(x): i for i, x in enumerate(self.links)})
-        return indices[id(link)]
+        return self._indices[id(link)]
+
+    def has(self, links: Iterable[Link]) -> bool:
+        """Whether these very objects are in this snapshot, as those that did not change may be."""
+        return all(map(self._indices.__contains__, map(id, links)))
+
+    @property
+    def _indices(self) -> Mapping[int, int]:
+        return self.derived("indices", lambda: {id(x): i for i, x in enumerate(self.links)})
 
     def owner(self, address: str) -> str | None:
         """The router that has this ID or interface address."""

@@ -204,7 +204,7 @@ def test_synchronised_pairs(diversity):
 def test_a_small_budget_gives_a_feasible_path_that_is_not_called_optimal():
     found = 0
     for _, network, request in cases(200):
-        request = replace(request, bounds={Metric.DELAY: 50}, bidirectional=False)
+        request = replace(request, bounds={Metric.DELAY: 50, Metric.HOPS: 99}, bidirectional=False)
         budget = Budget(5)
         outcome = find_path(network.ted(), request, budget)
         if allowed := feasible_paths(network.topology(), request):

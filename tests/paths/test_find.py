@@ -152,18 +152,24 @@ def test_a_reoptimisation_never_gets_more_than_the_link_has(network):
     assert ask(network, bandwidth=11e9, **old).causes == {Reason.BANDWIDTH}
 
 
-def doubling_chain(length):
+def doubling_chain(length, is_direct):
     """Every one of its 2^length paths is non-dominated."""
     network = Builder()
     for n in range(length):
         network.link(router(n), router(n + 1), te_metric=2**n, delay=0)
         network.link(router(n), router(n + 1), te_metric=0, delay=2**n)
     bounds = {Metric.DELAY: 2 ** (length - 1) + 12345}
+    if is_direct:  # one bound has a search of its own, which begins at the other end
+        return network.ted(), PathRequest(
+            source=router(0), destination=router(length), bounds=bounds
+        )
+    bounds[Metric.HOPS] = length
     return network.ted(), PathRequest(source=router(length), destination=router(0), bounds=bounds)
 
 
-def test_an_exponential_search_stops_at_its_budget():
-    ted, request = doubling_chain(22)
+@pytest.mark.parametrize("is_direct", [False, True])
+def test_an_exponential_search_stops_at_its_budget(is_direct):
+    ted, request = doubling_chain(22, is_direct)
     budget = Budget(20_000)
     path = find_path(ted, request, budget)
     assert budget.exhausted
@@ -172,9 +178,10 @@ def test_an_exponential_search_stops_at_its_budget():
     assert path.metrics[Metric.DELAY] <= request.bounds[Metric.DELAY]
 
 
-def test_an_interruption_is_not_mistaken_for_the_budget():
+@pytest.mark.parametrize("is_direct", [False, True])
+def test_an_interruption_is_not_mistaken_for_the_budget(is_direct):
     with pytest.raises(Interrupted):
-        find_path(*doubling_chain(22), Budget(interrupt_after=1000))
+        find_path(*doubling_chain(22, is_direct), Budget(interrupt_after=1000))
 
 
 def trap():
