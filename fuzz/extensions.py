@@ -79,7 +79,7 @@ def check(data):
             for wire in items:
                 _stateful(wire)
         case pcep.Open(opened):
-            opening.setup_type_fault(opened)
+            opening.capability_fault(opened)
             profiles.recognised(opened)
             assert_sane(extensions.offer_in(opened))
         case pcep.OpaqueMessage():

@@ -25,7 +25,7 @@ from pced.speaker.extensions import (
 )
 from pced.speaker.instructions import takes_labels
 from pced.speaker.observer import Observer
-from pced.speaker.opening import Role, kin_fault, setup_type_fault
+from pced.speaker.opening import Role, capability_fault, kin_fault
 from pced.speaker.refusal import Refusal
 from pced.speaker.responder import Responder, cancelled_by
 from pced.speaker.router_session import RouterSession
@@ -140,7 +140,7 @@ class Conversation(Connection):
 
     def _come_up(self, opened: pcep.OpenObject) -> None:
         self.offer = extensions.offer_in(opened)
-        if code := setup_type_fault(opened):
+        if code := capability_fault(opened):
             log.warning("%s cannot be served: %s", self, pcep.describe_error(code))
             self.send(pcep.PCErr.single(code))
             self.close()

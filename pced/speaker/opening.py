@@ -44,8 +44,8 @@ def opening(config: Config, number: int, role: Role, profile: Profile) -> pcep.O
     return pcep.OpenObject(int(config.pcep.keepalive), int(config.pcep.dead), number % 256, tlvs)
 
 
-def setup_type_fault(opened: pcep.OpenObject) -> int | None:
-    """Of its capabilities: RFC 5541, 8408, 8664, 8697 and 9050."""
+def capability_fault(opened: pcep.OpenObject) -> int | None:
+    """RFC 5541, 8408, 8664, 8697 and 9050."""
     if any(sum(tlv.type == kind for tlv in opened.tlvs) > 1 for kind in _ONLY_ONCE):
         return pcep.ErrorCode.INVALID_OPEN
     offered = pcep.find_tlv(opened.tlvs, pcep.PathSetupTypeCapability)

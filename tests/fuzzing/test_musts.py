@@ -27,8 +27,8 @@ def group(id, *tlvs, source=A, remove=False):
     "tlv", [pcep.ObjectiveList((1,)), pcep.AssociationTypeList((2,)), pcep.OpaqueTlv(29)]
 )
 def test_rfc_5541_and_8697_allow_these_only_once_in_an_open(tlv):
-    assert opening.setup_type_fault(pcep.OpenObject(tlvs=(tlv,))) is None
-    assert opening.setup_type_fault(pcep.OpenObject(tlvs=(tlv, tlv))) == 1 << 8 | 1
+    assert opening.capability_fault(pcep.OpenObject(tlvs=(tlv,))) is None
+    assert opening.capability_fault(pcep.OpenObject(tlvs=(tlv, tlv))) == 1 << 8 | 1
 
 
 def test_rfc_8664_ignores_the_capability_without_its_setup_type():
