@@ -11,9 +11,12 @@ from typing import NamedTuple
 from pced.files.errors import InputError
 
 MAX_DEPTH = 32
+MAX_VALUES = 5_000_000
 MAX_FAULTS_SHOWN = 20
+MANY_FAULTS = 256  # after as many, the rest may not have been looked for
 SECRET_KEYS = frozenset(("key", "md5", "token"))
 TOO_DEEP = f"values are nested more than {MAX_DEPTH} deep, which is the limit"
+TOO_MANY = f"there are more than {MAX_VALUES:,} values, which is the limit"
 
 # The keys and list positions that lead to a value.
 Place = tuple[str | int, ...]
@@ -43,7 +46,8 @@ class Document:
         )
         report = [first.problem, *map(str, others)]
         if len(faults) > len(listed):
-            report.append(f"{self.path}: and {len(faults) - len(listed)} more")
+            more = len(faults) - len(listed) if len(faults) < MANY_FAULTS else "many"
+            report.append(f"{self.path}: and {more} more")
         return InputError(self.path, "\n".join(report), line=first.line)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from pced.files.document import MAX_DEPTH, TOO_DEEP, Document, normal_key
+from pced.files.document import MAX_DEPTH, MAX_VALUES, TOO_DEEP, TOO_MANY, Document, normal_key
 from pced.files.errors import InputError
 from pced.files.node_link import Attributes, GraphBuilder
 from pced.files.units import shown
@@ -23,7 +23,7 @@ class _Pair(NamedTuple):
 
 
 def parse_gml(path: Path, text: str) -> Document:
-    top = _pairs(path, _tokens(text), depth=0, opened=0)
+    top = _pairs(path, _tokens(path, text), depth=0, opened=0)
     graphs = [value for key, value, _ in top if key == "graph" and isinstance(value, list)]
     if len(graphs) != 1:
         raise InputError(path, f"a GML file needs one 'graph [ ... ]'; this has {len(graphs)}")
@@ -37,9 +37,11 @@ def parse_gml(path: Path, text: str) -> Document:
     return builder.document(path, directed=directed)
 
 
-def _tokens(text: str) -> Iterator[tuple[str, int]]:
+def _tokens(path: Path, text: str) -> Iterator[tuple[str, int]]:
     line, position = 1, 0
-    for match in _TOKEN.finditer(text):
+    for count, match in enumerate(_TOKEN.finditer(text)):
+        if count > 2 * MAX_VALUES:  # each has a key
+            raise InputError(path, TOO_MANY, line=line)
         line += text.count("\n", position, match.start())
         position = match.start()
         if not match[0].startswith("#"):

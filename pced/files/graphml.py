@@ -5,7 +5,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from pced.files.document import MAX_DEPTH, TOO_DEEP, Document, normal_key
+from pced.files.document import MAX_DEPTH, MAX_VALUES, TOO_DEEP, TOO_MANY, Document, normal_key
 from pced.files.errors import InputError
 from pced.files.node_link import Attributes, GraphBuilder
 from pced.files.units import shown
@@ -53,6 +53,8 @@ def _name(key: Element) -> str:
 
 def _parse_xml(path: Path, text: str) -> tuple[Element, dict[Element, int]]:
     """The tree, with namespace prefixes dropped, and the line of each element."""
+    if text.count("<") - text.count("</") + text.count("=") > MAX_VALUES:
+        raise InputError(path, TOO_MANY)
     parser, builder = expat.ParserCreate(), TreeBuilder()
     lines: dict[Element, int] = {}
     open_tags: list[str] = []

@@ -8,7 +8,16 @@ from pathlib import Path
 
 import yaml
 
-from pced.files.document import MAX_DEPTH, TOO_DEEP, Document, Place, is_deeper, normal_key
+from pced.files.document import (
+    MAX_DEPTH,
+    MAX_VALUES,
+    TOO_DEEP,
+    TOO_MANY,
+    Document,
+    Place,
+    is_deeper,
+    normal_key,
+)
 from pced.files.errors import InputError
 from pced.files.units import shown
 from pced.files.yaml_file import find_lines
@@ -21,6 +30,8 @@ def parse_json(path: Path, text: str) -> Document:
             raise InputError(path, f"an object has the key {shown(key)} twice; keep one")
         return {normal_key(key): value for key, value in pairs}
 
+    if has_too_many_values(text):
+        raise InputError(path, TOO_MANY)
     try:
         root = json.loads(
             text, object_pairs_hook=mapping, parse_int=str, parse_float=str, parse_constant=str
@@ -34,6 +45,11 @@ def parse_json(path: Path, text: str) -> Document:
     if is_deeper(root, MAX_DEPTH):
         raise InputError(path, TOO_DEEP)
     return Document(path, root, partial(_find_lines, text))
+
+
+def has_too_many_values(text: str, most: int = MAX_VALUES) -> bool:
+    """Told before parsing, which takes up to 30 times the text's size."""
+    return sum(map(text.count, ",[{")) > most
 
 
 def _find_lines(text: str, places: Sequence[Place]) -> Sequence[int | None]:

@@ -11,12 +11,15 @@ from pydantic import (
     ConfigDict,
     PlainValidator,
     ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
     model_validator,
 )
 from pydantic_core import ErrorDetails
 
 from pced.files import units
-from pced.files.document import SECRET_KEYS, Document, Fault, Place, closest
+from pced.files.document import MANY_FAULTS, SECRET_KEYS, Document, Fault, Place, closest
+from pced.files.text import NOT_UNICODE, UNREADABLE
 from pced.files.units import shown
 
 T = TypeVar("T")
@@ -42,6 +45,10 @@ class Section(BaseModel):
     def _drop_empty_values(cls, data: object) -> object:
         if cls.shorthand and not isinstance(data, dict | Section):
             return {cls.shorthand: data}
+        if isinstance(data, dict) and len(data) > MANY_FAULTS:
+            raise ValueError(
+                f"it has {len(data):,} keys; the keys here are {', '.join(keys_of(cls))}"
+            )
         if isinstance(data, dict) and None in data.values():
             known = keys_of(cls)
             if empty := [k for k in known if k in _PROTECTING and data.get(k, "") is None]:
@@ -89,6 +96,8 @@ def parse_text(value: object) -> str:
     text = str(value).strip()
     if value is None or isinstance(value, dict | list) or not text or not text.isprintable():
         raise ValueError(f"{shown(value)} is not a name; write printable text on one line")
+    if UNREADABLE in text:
+        raise ValueError(NOT_UNICODE)
     return text
 
 
@@ -102,7 +111,23 @@ def as_list(value: object) -> object:
     return value if isinstance(value, list | tuple) else [value]
 
 
-Many = Annotated[tuple[T, ...], BeforeValidator(as_list)]  # a single item needs no brackets
+def _in_parts(value: Any, validate: ValidatorFunctionWrapHandler) -> object:
+    """Stops at a part with faults: millions of them would take gigabytes."""
+    if len(value) <= MANY_FAULTS:
+        return validate(value)
+    items: list[object] = []
+    for end in range(MANY_FAULTS, len(value) + MANY_FAULTS, MANY_FAULTS):
+        try:
+            items += validate(value[end - MANY_FAULTS : end])
+        except ValidationError:
+            break
+    else:
+        return tuple(items)
+    return validate(value[: end + MANY_FAULTS])  # again, for the faults' true positions
+
+
+# A single item needs no brackets.
+Many = Annotated[tuple[T, ...], WrapValidator(_in_parts), BeforeValidator(as_list)]
 Flag = Annotated[bool, PlainValidator(parse_flag)]
 Text = Annotated[str, PlainValidator(parse_text)]
 Ipv4 = Annotated[str, PlainValidator(units.parse_ipv4)]

@@ -25,6 +25,7 @@ _ZERO_PATTERNS = (
     (rb"[^\0]\0", "utf-16-le"),
     (rb"\0[^\0]", "utf-16-be"),
 )
+_FENCED = re.compile(r"(\s*)```[\w ]*(\n.*\n)```\s*", re.S)
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)["']""")
 
 
@@ -61,6 +62,8 @@ def read_text(path: Path | str, *, lenient: bool = False) -> str:
         raise InputError(path, "this is not a text file; check the path, and unpack an archive")
     if not lenient and UNREADABLE in text:
         raise InputError(path, NOT_UNICODE, line=line_at(text, text.index(UNREADABLE)))
+    if lenient and (fenced := _FENCED.fullmatch(text)):  # copied from a page with its Markdown
+        return fenced[1] + fenced[2]
     return text
 
 

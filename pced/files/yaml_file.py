@@ -15,8 +15,10 @@ import yaml
 
 from pced.files.document import (
     MAX_DEPTH,
+    MAX_VALUES,
     SECRET_KEYS,
     TOO_DEEP,
+    TOO_MANY,
     Document,
     Place,
     is_deeper,
@@ -26,7 +28,6 @@ from pced.files.errors import InputError
 from pced.files.text import NOT_UNICODE, UNREADABLE, line_at, read_text
 from pced.files.units import shown
 
-MAX_VALUES = 5_000_000
 MAX_ALIASED_VALUES = 1_000_000
 
 _NULLS = frozenset(("", "~", "null", "Null", "NULL"))
@@ -81,7 +82,7 @@ class _TreeBuilder:
         before = self._values
         self._values += 1
         if before > MAX_VALUES:
-            self._refuse(event, f"the file has more than the limit of {MAX_VALUES:,} values")
+            self._refuse(event, TOO_MANY)
         value: object
         kind = type(event)
         if kind is yaml.ScalarEvent:
@@ -90,6 +91,7 @@ class _TreeBuilder:
                 value = None
             elif UNREADABLE in text:
                 self._refuse(event, NOT_UNICODE)
+            self._values += len(text) >> 6  # or aliases could repeat a long text at no cost
         elif kind is yaml.AliasEvent:
             return self._alias(event)
         elif depth >= MAX_DEPTH:

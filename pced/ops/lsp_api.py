@@ -9,8 +9,9 @@ from typing import Any, TypeVar
 
 from aiohttp import web
 
-from pced.files.document import Document
+from pced.files.document import MAX_DEPTH, TOO_DEEP, Document, is_deeper
 from pced.files.errors import InputError
+from pced.files.json_file import has_too_many_values
 from pced.files.schema import Section, parse_flag, validate
 from pced.files.units import shown
 from pced.lsp import status
@@ -19,6 +20,8 @@ from pced.lsp.flow_spec import FlowSpec
 from pced.lsp.service import Lsps
 from pced.lsp.spec import LspFile, LspSpec
 from pced.ops.http_errors import refusal
+
+MAX_BODY_VALUES = 2_000_000
 
 S = TypeVar("S", bound=Section)
 Work = Callable[[web.Request], Coroutine[Any, Any, object]]
@@ -111,9 +114,21 @@ class _Invalid(Rejected):
 
 async def json_body(request: web.Request) -> dict[str, Any]:
     try:
-        body = json.loads(await request.read())
-    except (ValueError, RecursionError, web.HTTPRequestEntityTooLarge) as error:
-        raise _Invalid(f"the body is not JSON, or too large: {error}") from None
+        data = await request.read()
+    except web.HTTPRequestEntityTooLarge:
+        raise _Invalid(
+            f"the body is too large; the limit is {request.client_max_size >> 20} MiB"
+        ) from None
+    if has_too_many_values(data.decode("latin-1"), MAX_BODY_VALUES):
+        raise _Invalid(f"the body is too large; the limit is {MAX_BODY_VALUES:,} values")
+    try:
+        body = json.loads(data)
+        if is_deeper(body, MAX_DEPTH):
+            raise _Invalid(TOO_DEEP)
+    except RecursionError:
+        raise _Invalid(TOO_DEEP) from None
+    except ValueError as error:
+        raise _Invalid(f"the body is not JSON: {error}") from None
     if not isinstance(body, dict):
         raise _Invalid("the body has to be a JSON object")
     return body

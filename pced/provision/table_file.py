@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from pced.files.document import Document, Fault
+from pced.files.document import MAX_VALUES, TOO_MANY, Document, Fault
 from pced.files.errors import InputError
 from pced.files.units import shown
 from pced.provision.demands import (
@@ -22,6 +22,8 @@ from pced.provision.demands import (
     traffic_from,
 )
 from pced.provision.numerals import with_plain_numbers
+
+MAX_ROWS = 1_000_000
 
 _HEADINGS = {
     spelling: role
@@ -78,6 +80,12 @@ class _Table:
 
     def entries(self, text: str) -> Iterator[Entry]:
         delimiters = ",;\t|"
+        if text.count("\n") > MAX_ROWS:
+            raise InputError(
+                self._path, f"there are more than {MAX_ROWS:,} rows, which is the limit"
+            )
+        if max(map(text.count, delimiters)) > MAX_VALUES:
+            raise InputError(self._path, TOO_MANY)
         if stated := re.match(r'"?sep=(.)"?.*', text, re.I):
             delimiters, text = stated[1], text[stated.end() :]
         # The delimiter is the one that makes a header: counting would trip on decimal commas.
