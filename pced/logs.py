@@ -3,6 +3,7 @@
 import json
 import logging
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -29,6 +30,32 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+class Throttle(logging.Filter):
+    """For lines that the other end of a session can cause as fast as it can send."""
+
+    PER_SECOND = 100  # of one wording
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._seen: dict[str, tuple[int, int]] = {}  # by wording: the second, and the count in it
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        if record.levelno <= logging.DEBUG:
+            return True
+        now, wording = int(time.monotonic()), str(record.msg)
+        second, count = self._seen.get(wording, (now, 0))
+        if second != now and count > self.PER_SECOND:
+            record.msg = f"{wording} ({count - self.PER_SECOND} earlier lines like this left out)"
+        count = count + 1 if second == now else 1
+        self._seen[wording] = now, count
+        return count <= self.PER_SECOND
+
+
+def throttled(name: str) -> logging.Logger:
+    (logger := logging.getLogger(name)).addFilter(Throttle())
+    return logger
 
 
 class PlainFormatter(logging.Formatter):

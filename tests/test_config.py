@@ -33,6 +33,8 @@ def test_defaults(load):
         "keepalive": 30,
         "dead": 120,
         "max_labels": 9,
+        "max_sessions": 10_000,
+        "max_lsps": 2_000_000,
         "tls": None,
     }
     assert {key: value for key, value in config.interdomain if value is not None} == {

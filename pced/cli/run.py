@@ -2,7 +2,9 @@
 
 import gc
 import os
+import resource
 import signal
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -28,10 +30,18 @@ def run(
 
     start_logging()
     tune_collector()
+    _allow_many_sockets()
     try:
         asyncio.run(serve(config))
     except StartError as error:
         raise Failure(error) from None
+
+
+def _allow_many_sockets() -> None:
+    """A shell's soft limit is usually 1,024, for the sake of select(), which is not used here."""
+    _, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    with suppress(ValueError, OSError):
+        resource.setrlimit(resource.RLIMIT_NOFILE, (hard, hard))
 
 
 def tune_collector() -> None:

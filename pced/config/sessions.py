@@ -54,6 +54,12 @@ class PcepConfig(Section):
     max_labels: Annotated[int, integer(1, 255)] = Field(
         default=9, description="The deepest SR label stack ever sent. FRR cuts longer ones."
     )
+    max_sessions: Annotated[int, integer(1, 1_000_000)] = Field(
+        default=10_000, description="How many addresses may be connected before PCCs are refused."
+    )
+    max_lsps: Annotated[int, integer(1, 100_000_000)] = Field(
+        default=2_000_000, description="How many LSPs it may have before new reports are refused."
+    )
     tls: TlsConfig | None = Field(default=None, description="PCEPS. Absent: off.")
 
     @model_validator(mode="after")

@@ -26,6 +26,17 @@ class Summary:
     k: int | None = None  # from a parent: up to how many domains its children use BRPC
     unknown: tuple[tuple[int, bytes], ...] = ()  # what a later release added, to pass on
 
+    @property
+    def entries(self) -> int:
+        """A measure of the memory that it takes."""
+        count = 1 + len(self.prefixes) + len(self.neighbours)
+        count += sum(1 + len(value) // 256 for _, value in self.unknown)
+        if self.dpv:
+            count += len(self.dpv.elements)
+        if shown := self.abstraction:
+            count += len(shown.gates) + len(shown.crossings) + len(shown.inner)
+        return count
+
 
 class DomainMap:
     def __init__(
@@ -45,6 +56,9 @@ class DomainMap:
                 connected[other] = connected.get(other, False) or other not in summary.silent
         # For each domain and each of its neighbours: whether their PCEs are connected.
         self.neighbours: Mapping[Domain, Mapping[Domain, bool]] = neighbours
+        self._by_asn: dict[int, list[Domain]] = {}
+        for domain in neighbours:
+            self._by_asn.setdefault(domain.asn, []).append(domain)
         self.dpvs = {s.domain: s.dpv for s in self.summaries if s.dpv}
         self.abstractions = {s.domain: s.abstraction for s in self.summaries if s.abstraction}
         self._owned = [(summary.domain, summary.prefixes) for summary in self.summaries]
@@ -63,7 +77,9 @@ class DomainMap:
         """The advertised domains that a neighbour stands for: a bare AS may be several areas."""
         if neighbour in self.neighbours:
             return [neighbour]
-        return [known for known in self.neighbours if known.overlaps(neighbour)] or [neighbour]
+        if neighbour.area is None:
+            return list(self._by_asn.get(neighbour.asn, [neighbour]))
+        return [whole if (whole := Domain(neighbour.asn)) in self.neighbours else neighbour]
 
     def onward(self, domain: Domain) -> list[Domain]:
         """The neighbours that a session leads to, as that domain names them."""

@@ -8,6 +8,7 @@ from pced.interdomain.domain_map import Summary
 from pced.ted.model import Domain
 
 MAX_ADVERTS = 4096
+MAX_ENTRIES = 500_000  # of all together
 _SEQUENCES = 2**64
 _REFRESHES_PER_LIFETIME = 3.5  # two may be lost
 
@@ -32,6 +33,7 @@ class Reachability:
     def __init__(self, domain: Domain, origin: str) -> None:
         self._own = domain, origin
         self._sequence = 0
+        self.entries = 0  # of the others' advertisements
         self._table: dict[tuple[Domain, str], tuple[Advert, float]] = {}
 
     def originate(self, summary: Summary, refresh: float, now: float) -> Advert:
@@ -52,8 +54,13 @@ class Reachability:
             return Verdict.OURS
         if advert.lifetime <= 0 or (held is not None and advert.sequence == held.sequence):
             return Verdict.SAME
-        if key not in self._table and len(self._table) >= MAX_ADVERTS:
+        replaced = self._table.get(key)
+        growth = advert.summary.entries - (replaced[0].summary.entries if replaced else 0)
+        if self.entries + growth > MAX_ENTRIES or (
+            not replaced and len(self._table) >= MAX_ADVERTS
+        ):
             return Verdict.NO_ROOM
+        self.entries += growth
         self._table[key] = advert, now + advert.lifetime
         return Verdict.NEWER
 
@@ -74,4 +81,6 @@ class Reachability:
         """Drop what has aged out, and say whether there was any."""
         before = len(self._table)
         self._table = {key: entry for key, entry in self._table.items() if entry[1] > now}
+        others = (advert for key, (advert, _) in self._table.items() if key != self._own)
+        self.entries = sum(advert.summary.entries for advert in others)
         return len(self._table) < before

@@ -17,7 +17,7 @@ from pced.ted.model import Domain
 
 _RESULTS = ("path", "not_optimal", "no_path", "error", "cancelled")
 _PEER_RESULTS = ("tree", "no_path", "error", "unavailable")
-_REFUSALS = ("not_allowed", "tls", "second_session")
+_REFUSALS = ("not_allowed", "tls", "second_session", "full")
 _SECONDS = (0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10)
 
 
@@ -30,7 +30,9 @@ class Metrics:
             "messages", "PCEP messages, `sent` or `received`.", "direction", "type"
         )
         self.refused = _counter(
-            "connections_refused", "By reason: `not_allowed`, `tls`, `second_session`.", "reason"
+            "connections_refused",
+            "By reason: `not_allowed`, `tls`, `second_session`, `full`.",
+            "reason",
         )
         self.requests = _counter(
             "requests", f"Requests of routers and peers: `{'`, `'.join(_RESULTS)}`.", "result"

@@ -7,11 +7,13 @@ from dataclasses import dataclass, field, replace
 
 import pcep
 from pced import logs
+from pced.speaker.backlog import size_of
 from pced.speaker.connection import Connection
 from pced.speaker.extensions import request_id_tlv
 from pced.speaker.refusal import Refusal
 
-MAX_FRAGMENTS = 512  # 32 MiB
+MAX_FRAGMENTS = 512
+MAX_UNFINISHED = 8 * 2**20  # bytes, of all the session's replies that are still in fragments
 _REMEMBERED = 4096
 _LAST_ID = 2**32 - 1
 _GIVING_UP = (pcep.NotificationCode.PCE_CANCELS_REQUESTS, pcep.NotificationCode.PCE_OVERLOADED)
@@ -25,6 +27,7 @@ class Unanswered(Exception):
 class _Pending:
     answer: asyncio.Future[pcep.Response | Exception]
     fragments: list[pcep.Response] = field(default_factory=list)
+    size: int = 0
 
 
 class Asker:
@@ -32,6 +35,7 @@ class Asker:
         self._connection = connection
         self.traces = False  # whether the other end takes the ID for the logs
         self._last_id = 0
+        self._unfinished = 0
         self._pending: dict[int, _Pending] = {}
         # An answer may cross its cancellation, and must not count as one to an unknown request.
         self._abandoned: OrderedDict[int, None] = OrderedDict()
@@ -67,7 +71,7 @@ class Asker:
             for id in ids:
                 self._abandon(id, cancels)
 
-    def on_reply(self, message: pcep.PCRep) -> None:
+    def on_reply(self, message: pcep.PCRep, size: int) -> None:
         for response in message.responses:
             id = response.rp.request_id
             if (pending := self._pending.get(id)) is None:
@@ -77,9 +81,14 @@ class Asker:
             pending.fragments.append(response)
             if not response.rp.fragmented:
                 self._finish(id, pcep.join_fragments(pending.fragments))
-            elif len(pending.fragments) >= MAX_FRAGMENTS:
+                continue
+            own = size_of(pcep.PCRep((response,))) if message.responses[1:] else size
+            pending.size += own
+            self._unfinished += own
+            if len(pending.fragments) >= MAX_FRAGMENTS or self._unfinished > MAX_UNFINISHED:
                 self._abandon(id)
-                _resolve(pending, Unanswered(f"the reply has over {MAX_FRAGMENTS} fragments"))
+                limit = f"{MAX_FRAGMENTS} fragments or {MAX_UNFINISHED >> 20} MiB"
+                _resolve(pending, Unanswered(f"the reply has over {limit}"))
 
     def on_error(self, message: pcep.PCErr) -> None:
         for group in message.groups:
@@ -108,12 +117,17 @@ class Asker:
         self._last_id = self._last_id % _LAST_ID + 1
         return self._last_id
 
-    def _finish(self, id: int, answer: pcep.Response | Exception) -> None:
+    def _take(self, id: int) -> _Pending | None:
         if (pending := self._pending.pop(id, None)) is not None:
+            self._unfinished -= pending.size
+        return pending
+
+    def _finish(self, id: int, answer: pcep.Response | Exception) -> None:
+        if (pending := self._take(id)) is not None:
             _resolve(pending, answer)
 
     def _abandon(self, id: int, cancels: bool = True) -> None:
-        if self._pending.pop(id, None) is not None:
+        if self._take(id) is not None:
             self._abandoned[id] = None
             if len(self._abandoned) > _REMEMBERED:
                 self._abandoned.popitem(last=False)

@@ -12,6 +12,8 @@ READ_SIZE = 16 * 1024  # what one session may bring in before the others get a t
 SEGMENT = 1200
 MAX_UNSENT = 32 * 1024 * 1024
 LINGER = 1.0
+_SLOW_READ = 0.02
+_RESTS_PER_SECOND = 2000  # turns of the loop that a session sits out for a slow read
 
 log = logging.getLogger(__name__)
 
@@ -35,6 +37,8 @@ class Connection(asyncio.BufferedProtocol):
         self._buffer = memoryview(bytearray(READ_SIZE))
         self._transport: asyncio.Transport
         self._timer: asyncio.TimerHandle | None = None
+        # Not left to the transport, which in Python 3.12 adds up all its pieces at each write.
+        self._unsent = bytearray()
 
     @property
     def is_up(self) -> bool:
@@ -93,18 +97,31 @@ class Connection(asyncio.BufferedProtocol):
 
     def buffer_updated(self, nbytes: int) -> None:
         self.bytes_received += nbytes
-        self._settle(self.session.receive_data(bytes(self._buffer[:nbytes]), self._loop.time()))
+        began = self._loop.time()
+        self._settle(self.session.receive_data(bytes(self._buffer[:nbytes]), began))
+        if (took := self._loop.time() - began) > _SLOW_READ and self.is_up:
+            self._transport.pause_reading()
+            self._rest(int(took * _RESTS_PER_SECOND), until=began + 2 * took)
 
     def pause_writing(self) -> None:
         self.writable.clear()
 
     def resume_writing(self) -> None:
         self.writable.set()
+        self._write_unsent()
 
     def connection_lost(self, exc: Exception | None) -> None:
         self.closed.set()
+        self._unsent.clear()
         self._settle(self.session.connection_lost())
         self._set_timer(None, self.abort)
+
+    def _rest(self, turns: int, until: float) -> None:
+        """Another's request takes several turns, and must not wait for a slow read in each."""
+        if turns and self._loop.time() < until:
+            self._loop.call_soon(self._rest, turns - 1, until)
+        elif not self._transport.is_closing():
+            self._transport.resume_reading()
 
     def _settle(self, events: Iterable[pcep.Event]) -> None:
         self._flush()
@@ -121,16 +138,26 @@ class Connection(asyncio.BufferedProtocol):
         if not (messages := self.session.take_output()):
             return
         for data in _in_segments(messages):
-            if not self._transport.is_closing():
+            if self._transport.is_closing():
+                return
+            if self.writable.is_set():
                 self._transport.write(data)
-        if self._transport.get_write_buffer_size() > MAX_UNSENT:
+            else:
+                self._unsent += data
+        if len(self._unsent) + self._transport.get_write_buffer_size() > MAX_UNSENT:
             log.warning("%s does not read what it is sent; dropping it", self.address)
             self.abort()
+
+    def _write_unsent(self) -> None:
+        data, self._unsent = self._unsent, bytearray()
+        if data and not self._transport.is_closing():
+            self._transport.write(data)
 
     def _wind_down(self) -> None:
         """Let the other end read the last message: closing on unread input would reset it away."""
         if not self._transport.is_closing():
             self._set_timer(self._loop.time() + LINGER, self.abort)
+            self._write_unsent()
             try:
                 can_half_close = self._transport.can_write_eof()  # TLS cannot
                 self._transport.write_eof() if can_half_close else self._transport.close()

@@ -1,11 +1,11 @@
 """The daemon's session with one router or PCE: passes each message to the part that wants it."""
 
-import logging
 from dataclasses import replace
 from itertools import takewhile
 from typing import Protocol
 
 import pcep
+from pced import logs
 from pced.config import PeerConfig
 from pced.interdomain.reachability import Advert
 from pced.interdomain.tally import running
@@ -14,6 +14,7 @@ from pced.speaker import extensions
 from pced.speaker.adverts import read_adverts
 from pced.speaker.agent_session import AgentSession
 from pced.speaker.asker import Asker, Unanswered
+from pced.speaker.backlog import Backlog, Load
 from pced.speaker.connection import Connection
 from pced.speaker.explorer import Explorer
 from pced.speaker.extensions import (
@@ -27,6 +28,7 @@ from pced.speaker.instructions import takes_labels
 from pced.speaker.observer import Observer
 from pced.speaker.opening import Role, capability_fault, kin_fault
 from pced.speaker.refusal import Refusal
+from pced.speaker.report_quota import ReportQuota
 from pced.speaker.responder import Responder, cancelled_by
 from pced.speaker.router_session import RouterSession
 from pced.speaker.service import Client, Kin, Service
@@ -37,12 +39,18 @@ from pced.ted.model import Domain
 
 NO_ANSWER = Unanswered, Refusal, ValueError, pcep.EncodeError  # or none that can be used
 
-log = logging.getLogger(__name__)
+log = logs.throttled(__name__)
 
 
 class Host(Service, Protocol):
     @property
     def observer(self) -> Observer: ...
+
+    @property
+    def load(self) -> Load: ...
+
+    @property
+    def max_lsps(self) -> int: ...
 
     def profile_of(self, address: str) -> Profile: ...
 
@@ -72,6 +80,7 @@ class Conversation(Connection):
         self.responder: Responder | None = None
         self.explorer: Explorer | None = None  # with a peer that offers it
         self.stateful: AgentSession | RouterSession | Stitcher | None = None
+        self._quota: ReportQuota | None = None
         self._host = host
 
     @property
@@ -118,8 +127,8 @@ class Conversation(Connection):
 
     def on_event(self, event: pcep.Event) -> None:
         match event:
-            case pcep.MessageReceived(message):
-                self._receive(message)
+            case pcep.MessageReceived(message, size):
+                self._receive(message, size)
             case pcep.SessionUp(_, opened):
                 self._come_up(opened)
             case pcep.InvalidMessage(kind, faults):
@@ -159,7 +168,9 @@ class Conversation(Connection):
             self.stateful = self._stateful_side(opened)
             router = self.stateful if isinstance(self.stateful, RouterSession) else None
             client = Client(self.address, domain, opened, self.offer.features, router, self.kin)
-            self.responder = Responder(self, client, self._host, self._host.observer)
+            self._quota = ReportQuota(router, self._host.lsps) if router else None
+            backlog = Backlog(self._host.load)
+            self.responder = Responder(self, client, self._host, self._host.observer, backlog)
             if domain and Feature.EXPLORATION in self.offer.features:
                 self.explorer = Explorer(
                     self,
@@ -168,6 +179,7 @@ class Conversation(Connection):
                     domain,
                     self._host,
                     self._host.observer,
+                    Backlog(self._host.load),
                     stitches=self.stitcher is not None,
                 )
             self._host.came_up(self)
@@ -186,14 +198,14 @@ class Conversation(Connection):
             return None
         return RouterSession(self, opened, self._host.profile_of(self.address), lsps)
 
-    def _receive(self, message: pcep.Message) -> None:
+    def _receive(self, message: pcep.Message, size: int) -> None:
         if self.responder is None or not self.is_up:
             return
         match message:
             case pcep.PCReq():
                 self.responder.on_request(self._without_trees(message))
             case pcep.PCRep():
-                self.asker.on_reply(message)
+                self.asker.on_reply(message, size)
             case pcep.PCNtf():
                 self.responder.on_notification(message)
                 self.asker.on_notification(message)
@@ -215,10 +227,17 @@ class Conversation(Connection):
             case pcep.PCUpd() | pcep.PCInitiate():
                 self.send(pcep.PCErr.single(pcep.ErrorCode.CAPABILITY_NOT_SUPPORTED))
             case pcep.PCRpt(reports) if self.stateful is not None:
+                self._check_quota(message, size)
                 for report in takewhile(lambda _: self.is_up, reports):
                     self.stateful.on_report(report)
             case pcep.PCRpt() if self.peer is None:
                 self.send(pcep.PCErr.single(pcep.ErrorCode.REPORT_WITHOUT_CAPABILITY))
+
+    def _check_quota(self, message: pcep.PCRpt, size: int) -> None:
+        if self._quota and (excess := self._quota.excess(message, size, self._host.max_lsps)):
+            log.warning("%s is sent away: %s", self, excess)
+            self.send(pcep.PCNtf.single(pcep.NotificationCode.RESOURCE_LIMIT_EXCEEDED))
+            self.close()
 
     def _without_trees(self, message: pcep.PCReq) -> pcep.PCReq:
         if self.explorer is None or not any(map(is_tree, message.requests)):

@@ -4,7 +4,6 @@ Trees do not queue with other requests: one may be waiting for another that come
 """
 
 import asyncio
-import logging
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
@@ -18,6 +17,7 @@ from pced.interdomain.settings import Strategy
 from pced.interdomain.turns import on_behalf_of
 from pced.speaker import findings as wire_findings
 from pced.speaker.asker import Asker, Unanswered
+from pced.speaker.backlog import ALWAYS, Backlog
 from pced.speaker.connection import Connection
 from pced.speaker.extensions import request_id_in
 from pced.speaker.observer import Observer
@@ -28,7 +28,9 @@ from pced.speaker.trees import read_tree, write_tree
 from pced.speaker.watchdog import Watchdog
 from pced.ted.model import Domain
 
-log = logging.getLogger(__name__)
+MAX_OPEN = 10_000
+
+log = logs.throttled(__name__)
 
 
 class Explorer:
@@ -40,6 +42,7 @@ class Explorer:
         domain: Domain,
         service: Service,
         observer: Observer,
+        backlog: Backlog,
         *,
         stitches: bool,
     ) -> None:
@@ -48,8 +51,10 @@ class Explorer:
         self._domain = domain  # the peer's
         self._service = service
         self._observer = observer
+        self._backlog = backlog
         self._stitches = stitches
         self._open: dict[int, asyncio.Future[Findings]] = {}
+        self._is_overloaded = False
         self.watchdog = watchdog
 
     @property
@@ -91,6 +96,12 @@ class Explorer:
             self._take_tree(wire)
 
     def _take_tree(self, wire: pcep.Request) -> None:
+        if not self._backlog.has_room(MAX_OPEN):
+            log.warning("%s has too many trees open; refusing one", self._connection)
+            overloaded, rp = pcep.NotificationCode.PCE_OVERLOADED, pcep.Rp(wire.rp.request_id)
+            self._connection.send(pcep.PCNtf.single(overloaded, rp=rp))
+            self._is_overloaded = True
+            return
         context = self._service.context()
         try:
             tree = read_tree(wire, context.domain.asn)
@@ -107,6 +118,7 @@ class Explorer:
         else:
             answer = not_ready()
         self._open[wire.rp.request_id] = answer
+        self._backlog.add([wire])
         answer.add_done_callback(partial(self._reply, wire, tree))
 
     def on_notices(self, message: pcep.OpaqueMessage) -> None:
@@ -117,15 +129,23 @@ class Explorer:
     def cancel(self, ids: Iterable[int]) -> None:
         for id in ids:
             if (answer := self._open.pop(id, None)) is not None:
+                self._ended(id)
                 answer.cancel()
 
     def on_closed(self) -> None:
         self.cancel(list(self._open))
         self._service.context().explorations.session_lost(self)
 
+    def _ended(self, id: int) -> None:
+        self._backlog.remove(id)
+        if self._is_overloaded and len(self._open) < ALWAYS:
+            self._is_overloaded = False
+            self._connection.send(pcep.PCNtf.single(pcep.NotificationCode.PCE_NO_LONGER_OVERLOADED))
+
     def _reply(self, wire: pcep.Request, tree: Tree, answer: asyncio.Future[Findings]) -> None:
         if self._open.get(wire.rp.request_id) is answer:
             del self._open[wire.rp.request_id]
+            self._ended(wire.rp.request_id)
             ways, to = len(answer.result().ways), tree.request.destination
             log.debug("a tree from %s: %d way(s) to %s", self._connection, ways, to)
             response = wire_findings.write_findings(wire, tree, answer.result())

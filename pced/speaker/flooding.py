@@ -1,11 +1,11 @@
 """Keeps the map of domains: floods this domain's summary and relays those of the others."""
 
 import asyncio
-import logging
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 
 import pcep
+from pced import logs
 from pced.interdomain.domain_map import DomainMap, Summary
 from pced.interdomain.reachability import Advert, Reachability, Verdict
 from pced.speaker.adverts import advert_message
@@ -14,8 +14,12 @@ from pced.ted.model import Domain
 
 # Two PCEs with one ID would otherwise outnumber each other as fast as they can.
 _REBUTTAL_GAP = 1.0
+# In a storm, each request would otherwise wait for a large map to be built again.
+_LARGE_MAP = 2000  # entries
+_REST_PER_ENTRY = 10e-6
+_REST_PER_DOMAIN = 100e-6
 
-log = logging.getLogger(__name__)
+log = logs.throttled(__name__)
 
 
 class Flooding:
@@ -42,6 +46,8 @@ class Flooding:
         self._changed = asyncio.Event()
         self._next_flood: asyncio.TimerHandle | None = None
         self._next_expiry: asyncio.TimerHandle | None = None
+        self._next_map: asyncio.TimerHandle | None = None
+        self._map_rests_until = 0.0
         self._last_rebuttal = -_REBUTTAL_GAP
 
     @property
@@ -51,6 +57,9 @@ class Flooding:
             others = (summary for summary in flooded if summary != self._summary)
             summaries = [self._summary, *others, *self._configured]
             self._map, self._is_outdated = DomainMap(summaries, self.pces, self._map), False
+            if (entries := self._table.entries) > _LARGE_MAP:
+                rest = entries * _REST_PER_ENTRY + len(summaries) * _REST_PER_DOMAIN
+                self._map_rests_until = self._loop.time() + rest
         return self._map
 
     @property
@@ -93,9 +102,9 @@ class Flooding:
             case Verdict.NEWER:
                 if self._relays:
                     self._flood(advert, sender)
-                self._watch_ages()
+                self._watch_ages_by(now + advert.lifetime)
                 if before is None or before.summary != advert.summary:
-                    self._map_changed()
+                    self._map_changed_soon()
             case Verdict.OLDER if before is not None:
                 sender.send(advert_message(before))
             case Verdict.OURS if self.has_originated:
@@ -119,7 +128,7 @@ class Flooding:
         return used is not self.map
 
     def close(self) -> None:
-        for timer in self._next_flood, self._next_expiry:
+        for timer in self._next_flood, self._next_expiry, self._next_map:
             if timer is not None:
                 timer.cancel()
 
@@ -139,15 +148,31 @@ class Flooding:
             if connection is not sender:
                 connection.send(message)
 
-    def _watch_ages(self) -> None:
+    def _watch_ages_by(self, when: float) -> None:
         if self._next_expiry is not None:
+            if self._next_expiry.when() <= when:
+                return
             self._next_expiry.cancel()
+        self._next_expiry = self._loop.call_at(when, self._watch_ages)
+
+    def _watch_ages(self) -> None:
+        self._next_expiry = None
         if self._table.expire(self._loop.time()):
-            self._map_changed()
+            self._map_changed_soon()
         if (when := self._table.next_expiry()) is not None:
-            self._next_expiry = self._loop.call_at(when, self._watch_ages)
+            rest = self._table.entries * _REST_PER_ENTRY if self._table.entries > _LARGE_MAP else 0
+            self._watch_ages_by(max(when, self._loop.time() + rest))
+
+    def _map_changed_soon(self) -> None:
+        if self._loop.time() >= self._map_rests_until:
+            self._map_changed()
+        elif self._next_map is None:
+            self._next_map = self._loop.call_at(self._map_rests_until, self._map_changed)
 
     def _map_changed(self) -> None:
+        if self._next_map is not None:
+            self._next_map.cancel()
+        self._next_map = None
         self._is_outdated = True
         self._changed.set()
         self._changed = asyncio.Event()

@@ -2,11 +2,11 @@
 
 import asyncio
 import errno
-import logging
 import socket
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 
+from pced import logs
 from pced.speaker.connection import Connection
 from pced.speaker.observer import Observer
 from pced.speaker.security import Security
@@ -16,7 +16,7 @@ MAX_HANDSHAKES = 8  # from one address
 _BACKLOG = 1024
 _PAUSE = 1.0
 
-log = logging.getLogger(__name__)
+log = logs.throttled(__name__)
 
 
 class KeysRefused(OSError):
@@ -30,8 +30,10 @@ class Listener:
         security: Security,
         make: Callable[[], Connection],
         observer: Observer,
+        has_room: Callable[[str, Collection[str]], bool],
     ) -> None:
-        """Raises OSError."""
+        """`has_room` gets an address, and those that are in a handshake. Raises OSError."""
+        self._has_room = has_room
         self._make = make
         self._observer = observer
         self._keys: dict[str, str] = {}  # as the socket has them
@@ -95,6 +97,11 @@ class Listener:
         if not self._security.admits(address):
             log.warning("refused %s, which is in neither pcep.allow nor peers", address)
             self._observer.connection_refused("not_allowed")
+            sock.close()
+            return
+        if not self._has_room(address, self._handshakes):
+            log.warning("refused %s: there are too many sessions; raise pcep.max_sessions", address)
+            self._observer.connection_refused("full")
             sock.close()
             return
         sock.setblocking(False)

@@ -10,7 +10,7 @@ from pced.ted.model import Domain
 Result = Literal["path", "not_optimal", "no_path", "error", "cancelled"]
 PeerResult = Literal["tree", "no_path", "error", "unavailable"]
 MessageKind = Literal["request", "reply", "notice"]
-Turnaway = Literal["not_allowed", "tls", "second_session"]
+Turnaway = Literal["not_allowed", "tls", "second_session", "full"]
 
 
 class Observer(Protocol):

@@ -82,8 +82,8 @@ class Pcc(Connection):
         if isinstance(event, pcep.SessionUp | pcep.SessionClosed) and not self._opened.done():
             self._opened.set_result(event)
         match event:
-            case pcep.MessageReceived(pcep.PCRep() as reply):
-                self.asker.on_reply(reply)
+            case pcep.MessageReceived(pcep.PCRep() as reply, size):
+                self.asker.on_reply(reply, size)
             case pcep.MessageReceived(pcep.PCErr() as error):
                 self.asker.on_error(error)
             case pcep.MessageReceived(pcep.PCNtf() as notification):

@@ -11,6 +11,7 @@ from pced.interdomain.turns import on_behalf_of
 from pced.paths.path import NoPath, Reason
 from pced.speaker import replies
 from pced.speaker.answers import MemberRefused, answer
+from pced.speaker.backlog import Backlog
 from pced.speaker.connection import Connection
 from pced.speaker.express import Express
 from pced.speaker.extensions import request_id_in
@@ -29,12 +30,18 @@ log = logging.getLogger(__name__)
 
 class Responder:
     def __init__(
-        self, connection: Connection, client: Client, service: Service, observer: Observer
+        self,
+        connection: Connection,
+        client: Client,
+        service: Service,
+        observer: Observer,
+        backlog: Backlog,
     ) -> None:
         self._connection = connection
         self._client = client
         self._service = service
         self._observer = observer
+        self._backlog = backlog
         self._clock = asyncio.get_running_loop().time
         self._synchroniser = Synchroniser(self._begin, self._refuse_batch)
         self._open: dict[int, asyncio.Task[None]] = {}
@@ -42,7 +49,7 @@ class Responder:
         # A PCE's request may be waiting, through other PCEs, for one that came after it.
         self._running = asyncio.Semaphore(MAX_OPEN if client.is_outsider else MAX_RUNNING)
         self._rejected: set[int] = set()
-        self._overloaded = False
+        self._overloaded_at = 0  # how many were open when the session was told so
         self._express = Express(client, service, observer)
         if not (client.is_outsider or client.wants_details):
             connection.session.shortcut = self._answer_at_once
@@ -88,8 +95,10 @@ class Responder:
     def _begin(self, batch: Batch) -> None:
         ids = [request.rp.request_id for request in batch.requests]
         self._cancel(ids)  # a request that is sent again replaces the first
-        if len(self._open) >= MAX_OPEN:
-            self._overloaded = True
+        if not self._backlog.has_room(MAX_OPEN):
+            if not self._overloaded_at:
+                log.warning("%s has too many requests open; refusing more", self._client.address)
+            self._overloaded_at = len(self._open)
             for request in batch.requests:
                 overloaded = pcep.NotificationCode.PCE_OVERLOADED
                 self._connection.send(pcep.PCNtf.single(overloaded, rp=_bare(request.rp)))
@@ -101,6 +110,7 @@ class Responder:
             task = asyncio.create_task(self._serve(batch))
         self._members[task] = dict.fromkeys(ids, self._clock())
         self._open.update(dict.fromkeys(ids, task))
+        self._backlog.add(batch.requests)
 
     def _cancel(self, ids: Iterable[int]) -> None:
         for id in ids:
@@ -111,11 +121,12 @@ class Responder:
 
     def _end(self, id: int, result: Result) -> None:
         task = self._open.pop(id)
+        self._backlog.remove(id)
         self._observer.request(result, self._clock() - self._members[task].pop(id))
         if not self._members[task]:
             del self._members[task]
-        if self._overloaded and len(self._open) <= MAX_OPEN // 2:
-            self._overloaded = False
+        if self._overloaded_at and len(self._open) <= self._overloaded_at // 2:
+            self._overloaded_at = 0
             self._connection.send(pcep.PCNtf.single(pcep.NotificationCode.PCE_NO_LONGER_OVERLOADED))
 
     async def _serve(self, batch: Batch) -> None:
@@ -173,6 +184,8 @@ class Responder:
             self._connection.close()  # RFC 8408, section 5
 
     def _refuse_batch(self, batch: Batch, code: int) -> None:
+        if not batch.requests and code == pcep.ErrorCode.UNSUPPORTED_PARAMETER:
+            return  # they are refused as they come
         missing = sorted(batch.missing)[:MAX_MEMBERS]
         log.info(
             "%s: a synchronised set failed: %s", self._client.address, pcep.describe_error(code)

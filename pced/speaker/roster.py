@@ -1,7 +1,7 @@
 """Who is connected, with one session for each address (RFC 5440, section 4.2.1)."""
 
 import asyncio
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from ipaddress import IPv4Address
 
 from pced.speaker.conversation import Conversation
@@ -16,6 +16,12 @@ class Roster:
 
     def __iter__(self) -> Iterator[Conversation]:
         return iter([each for same in self._by_address.values() for each in same])
+
+    def has_room_for(self, address: str, arriving: Collection[str], most: int) -> bool:
+        if address in self._by_address or address in arriving:
+            return True
+        room = most - len(self._by_address)
+        return room > len(arriving) or room > sum(a not in self._by_address for a in arriving)
 
     def up(self, address: str) -> Conversation | None:
         return next((c for c in self._by_address.get(address, ()) if c.is_up), None)

@@ -3,11 +3,12 @@
 import asyncio
 import logging
 import socket
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import partial
 from itertools import count
 
 import pcep
+from pced import logs
 from pced.config import EVERY_ADDRESS, Config, PeerConfig
 from pced.interdomain.context import Context, Runner
 from pced.interdomain.domain_map import Summary
@@ -21,6 +22,7 @@ from pced.lsp.service import Lsps
 from pced.lsp.store import Store
 from pced.paths.request import Purpose
 from pced.speaker import advertising
+from pced.speaker.backlog import Load
 from pced.speaker.connection import LINGER
 from pced.speaker.conversation import Conversation
 from pced.speaker.extensions import (
@@ -44,7 +46,7 @@ from pced.ted.snapshot import Ted
 
 _PCES_MESSAGES = REACHABILITY_MESSAGE, NOTICE_MESSAGE, BOOKINGS_MESSAGE
 
-log = logging.getLogger(__name__)
+log = logs.throttled(__name__)
 
 
 class Speaker:
@@ -63,6 +65,7 @@ class Speaker:
         self.observer = observer
         self.roster = Roster()
         self.gate = Gate()
+        self.load = Load()
         self.links: dict[str, PeerLink[PeerConfig]] = {}
         pce_id = _pce_id(config, ted)
         clock = asyncio.get_running_loop().time
@@ -89,6 +92,10 @@ class Speaker:
         return self.config.pcep.max_labels
 
     @property
+    def max_lsps(self) -> int:
+        return self.config.pcep.max_lsps
+
+    @property
     def search_steps(self) -> int:
         return self.config.search.budget
 
@@ -98,9 +105,12 @@ class Speaker:
         return self._listener.port
 
     async def start(self) -> None:
+        self.lsps.plant.settings = self.config.lsp  # the timers of stored LSPs begin now
         self.lsps.start()
         accepted = partial(Conversation, self)
-        self._listener = Listener(self.config.pcep.listen, self.security, accepted, self.observer)
+        self._listener = Listener(
+            self.config.pcep.listen, self.security, accepted, self.observer, self._has_room
+        )
         self.reconfigure(self.config, self.ted, self.security)
 
     def reconfigure(self, config: Config, ted: Ted, security: Security | None = None) -> None:
@@ -237,6 +247,10 @@ class Speaker:
             link.problem = event.reason
             if was_up:
                 self._advertise()
+
+    def _has_room(self, address: str, arriving: Collection[str]) -> bool:
+        is_pce = address in self.links or self.family.kin_at(address) is not None
+        return is_pce or self.roster.has_room_for(address, arriving, self.config.pcep.max_sessions)
 
     def _turn_away(self, conversations: list[Conversation]) -> None:
         for conversation in conversations:

@@ -1,6 +1,6 @@
 """What a session tells its owner."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from pcep.errors import Fault
 from pcep.messages import Message
@@ -20,6 +20,7 @@ class MessageReceived:
     """Any message but Open, Keepalive and Close, which the session consumes."""
 
     message: Message
+    size: int = field(default=0, compare=False, repr=False)  # in bytes, as it came
 
 
 @dataclass(frozen=True, slots=True)

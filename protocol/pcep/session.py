@@ -245,7 +245,7 @@ class Session:
             raise
         except DecodeError as error:
             if self.state is State.UP:
-                self._reject(message_type, error.faults, error.valid_part)
+                self._reject(message_type, error.faults, error.valid_part, len(frame))
             else:
                 self._receive_too_early(message_type)
             return
@@ -258,7 +258,7 @@ class Session:
         elif type(message) is Keepalive:
             self._step(Input.KEEPALIVE, "a Keepalive came in place of an Open")
         elif self.state is State.UP:
-            self._receive_when_up(message)
+            self._receive_when_up(message, len(frame))
         elif type(message) is Open:
             self._receive_open(message.open)
         elif type(message) is PCErr:
@@ -307,7 +307,7 @@ class Session:
             self.local_open = changed
             self._step(Input.ACCEPTABLE_PROPOSAL, "the peer proposed timers out of turn")
 
-    def _receive_when_up(self, message: Message) -> None:
+    def _receive_when_up(self, message: Message, size: int) -> None:
         if type(message) is Open:
             self._reject(message.type, (Fault(ErrorCode.SECOND_SESSION, "a further Open"),))
         elif type(message) is OpaqueMessage and message.type not in self.policy.extra_message_types:
@@ -316,14 +316,18 @@ class Session:
             if self._too_many(self._unknown_messages, self.policy.max_unknown_messages):
                 self._step(Input.TOO_MANY_UNKNOWN_MESSAGES, "too many unknown messages")
         else:
-            self._events.append(MessageReceived(message))
+            self._events.append(MessageReceived(message, size))
 
     def _reject(
-        self, message_type: int, faults: tuple[Fault, ...], valid_part: Message | None = None
+        self,
+        message_type: int,
+        faults: tuple[Fault, ...],
+        valid_part: Message | None = None,
+        size: int = 0,
     ) -> None:
         self._events.append(InvalidMessage(message_type, faults))
         if valid_part is not None:
-            self._events.append(MessageReceived(valid_part))
+            self._events.append(MessageReceived(valid_part, size))
         if message_type != MessageType.PCERR:  # or two peers could trade errors for ever
             # Each item has an RP or SRP of its own, so identity tells one item's faults.
             for _, of_one_item in groupby(faults, lambda fault: id(fault.rp or fault.srp or fault)):

@@ -1,13 +1,13 @@
 """The explorations that a PCE takes part in: lets trees in, and frees their state."""
 
 import asyncio
-import logging
 from collections import Counter, OrderedDict
 from collections.abc import AsyncIterator, Callable, Hashable
 from contextlib import asynccontextmanager
 from dataclasses import replace
 from functools import partial
 
+from pced import logs
 from pced.interdomain.context import Context
 from pced.interdomain.explore.messages import (
     ExplorationId,
@@ -28,13 +28,14 @@ from pced.paths.yardstick import Yardstick
 from pced.ted.model import Domain
 
 MAX_PER_PEER = 1024  # open explorations
+MAX_HOPS_PER_PEER = 2**21  # of the trees of those, which they remember
 MAX_TREES = 1024  # of one exploration
 MAX_WHITE = 1024  # branches of one tree
 MAX_KEYS = 50_000  # of one exploration, which leaves room for one more tree's
 AT_ONCE = 8  # more would only queue behind each other until their TPWTs ran out
 _REMEMBERED = 1024
 
-log = logging.getLogger(__name__)
+log = logs.throttled(__name__)
 
 
 class Explorations:
@@ -44,6 +45,7 @@ class Explorations:
         self._on_expired = on_expired
         self._open: dict[ExplorationId, tuple[Exploration, asyncio.TimerHandle]] = {}
         self._per_session: Counter[Hashable] = Counter()
+        self._hops: Counter[Hashable] = Counter()  # by session
         self._expired: OrderedDict[ExplorationId, None] = OrderedDict()
         self._slots = Turns(AT_ONCE)
 
@@ -74,6 +76,9 @@ class Explorations:
             return _answered(refusal)
         exploration = exploration or self._begin(tree, context)
         exploration.received += 1
+        hops = len(tree.black) + sum(len(branch.hops) for branch in tree.white)
+        exploration.hops[session] += hops
+        self._hops[session] += hops
         if session not in exploration.upstream:
             exploration.upstream.add(session)
             self._per_session[session] += 1
@@ -130,6 +135,8 @@ class Explorations:
     def _excess(self, tree: Tree, exploration: Exploration | None, session: Hashable) -> str | None:
         if len(tree.white) > MAX_WHITE:
             return f"it has over {MAX_WHITE} branches"
+        if self._hops[session] >= MAX_HOPS_PER_PEER:
+            return f"its sender's open explorations have {MAX_HOPS_PER_PEER:,} hops"
         if exploration is None:
             full = self._per_session[session] >= MAX_PER_PEER
             return f"its sender has {MAX_PER_PEER} explorations open" if full else None
@@ -159,6 +166,7 @@ class Explorations:
         exploration, timer = self._open.pop(id)
         timer.cancel()
         self._per_session -= Counter(exploration.upstream)
+        self._hops -= exploration.hops
         if exploration.waiting is not None:
             exploration.waiting.close()
         for visit in list(exploration.open.values()):

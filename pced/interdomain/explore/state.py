@@ -1,6 +1,7 @@
 """All that a PCE holds for one exploration."""
 
 import asyncio
+from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from typing import Protocol
@@ -38,6 +39,7 @@ class Exploration:
     turn: asyncio.Lock = field(default_factory=asyncio.Lock)  # to read and add to the memory
     open: dict[Route, Open] = field(default_factory=dict)
     received: int = 0  # trees
+    hops: Counter[Hashable] = field(default_factory=Counter)  # of those, by session
     forked: set[Route] = field(default_factory=set)  # the routes of the trees that were grafted
     upstream: set[Hashable] = field(default_factory=set)  # the sessions that sent trees
     downstream: set[Channel] = field(default_factory=set)
