@@ -13,15 +13,15 @@ from tests.support.command import TIMEOUT
 NODES = '{"nodes": [{"id": "192.0.2.1", "name": "Zürich"}]}\n'
 LAUGHS = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(25))
 TOO_MUCH = {
-    "large.yaml": (lambda: " " * (2**26 + 1), "64 MiB"),
     "deep.yaml": (lambda: "- " * 10**6, "32 deep"),
     "laughs.yaml": (lambda: LAUGHS, "1,000,000 values"),
     "echoes.yaml": (lambda: f"a: &a {'x' * 10**6}\nnodes: [{'*a, ' * 10**4}]", "1,000,000 values"),
     "many.json": (lambda: '{"nodes": [' + "{}," * 20_000_000 + "{}]}", "5,000,000 values"),
     "wrong.json": (lambda: '{"nodes": [' + "{}," * 10**5 * SCALE**2 + "{}]}", "and many more"),
-    "many.graphml": (lambda: "<graphml>" + "<a/>" * 15_000_000, "5,000,000 values"),
 }
-if SCALE > 1:  # these are counted as they are read, which takes seconds
+if SCALE > 1:  # these take seconds
+    TOO_MUCH["large.yaml"] = lambda: " " * (2**26 + 1), "64 MiB"
+    TOO_MUCH["many.graphml"] = lambda: "<graphml>" + "<a/>" * 15_000_000, "5,000,000 values"
     TOO_MUCH["many.yaml"] = lambda: "nodes: [" + "a," * 30_000_000 + "]", "5,000,000 values"
     TOO_MUCH["many.gml"] = lambda: "graph [" + "a 1 " * 15_000_000 + "]", "5,000,000 values"
 
