@@ -44,11 +44,12 @@ def test_every_field_of_a_link_can_be_stated(read):
         " to_address: 10.1.0.2, from_interface: 3, to_interface: 4, ordinal: 5, area: 1, lan: x,"
         " IGP-metric: 6, te_metric: 0, delay: 1ms, jitter: 7, loss: 0.5%, bandwidth: 10G,"
         " reservable: 9G, unreserved: [8, 7, 6, 5, 4, 3, 2, 1], admin_groups: 0x5, srlgs: [7, 8],"
-        " adj_sid: 15000}]"
+        " adj_sid: 15000, low_limit: 2G, high_limit: 3G, channels: 40}]"
     ).links
     identity = A, B, "10.1.0.1", "10.1.0.2", 3, 4, 5, "0.0.0.1", "x"
     rates = 1e10, 9e9, (8, 7, 6, 5, 4, 3, 2, 1)
-    assert link == Link(*identity, 6, 0, 1000, 7, 0.5, *rates, 5, frozenset({7, 8}), 15000)
+    rest = 5, frozenset({7, 8}), 15000, 2e9, 3e9, 40
+    assert link == Link(*identity, 6, 0, 1000, 7, 0.5, *rates, *rest)
     assert all(getattr(link, field.name) != field.default for field in fields(Link))
 
 
