@@ -46,12 +46,17 @@ def install_and_run_the_demo(folder, requirement):
     printed = json.loads(run(folder, home / "bin" / "pced", "demo", "--json"))
     costs = [path["metrics"]["te"] for each in printed["requests"] for path in each["paths"]]
     assert costs == [50, 70, 140]
+    return home / "bin" / "pced"
 
 
 def test_a_wheel(tmp_path):
     run(tmp_path, *PIP, "wheel", "--no-deps", ROOT)
     [wheel] = tmp_path.glob("pced-*.whl")
-    install_and_run_the_demo(tmp_path, wheel)
+    command = install_and_run_the_demo(tmp_path, wheel)
+    run(tmp_path, command, "study", "flooding", "--runs", "1", "--requests", "5")
+    assert "pruned" in (tmp_path / "flooding-results/report.html").read_text()
+    installed = {path.name for path in tmp_path.glob("venv/lib/*/*/pced/study/studies/*")}
+    assert installed == {path.name for path in (ROOT / "pced/study/studies").iterdir()}
 
 
 @pytest.mark.skipif(

@@ -11,8 +11,13 @@ from jsonschema import Draft202012Validator
 from tests.support.command import pced
 from tests.support.outside_data import ROOT
 
-PAGES = {"config": ["configuration", "security"], "topology": ["topology"], "lsps": ["lsps"]}
-FIRST_KEY = {"config": "domain:", "topology": "nodes:", "lsps": "lsps:"}
+PAGES = {
+    "config": ["configuration", "security"],
+    "topology": ["topology"],
+    "lsps": ["lsps"],
+    "study": ["studies"],
+}
+FIRST_KEY = {"config": "domain:", "topology": "nodes:", "lsps": "lsps:", "study": "network:"}
 
 
 @cache
@@ -43,7 +48,8 @@ def test_the_examples_of_the_docs_are_valid(subject):
 def test_the_projects_own_files_are_valid():
     networks = [*ROOT.glob("pced/lab/networks/*.yaml"), *ROOT.glob("tests/frr/networks/*.yaml")]
     configs = [*ROOT.glob("deploy/**/pced.yaml"), *ROOT.glob("containerlab/**/pced.yaml")]
-    for subject, paths in ("topology", networks), ("config", configs):
+    studies = list(ROOT.glob("pced/study/studies/*.yaml"))
+    for subject, paths in ("topology", networks), ("config", configs), ("study", studies):
         assert paths
         for path in paths:
             validator(subject).validate(yaml.safe_load(path.read_text()))

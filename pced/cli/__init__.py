@@ -19,10 +19,11 @@ from pced.cli.request import request
 from pced.cli.run import run
 from pced.cli.schema import schema
 from pced.cli.show import show
+from pced.cli.study import study
 from pced.files.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in demo, run, check, request, provision, decode, agent, schema:
+for command in demo, run, check, request, provision, study, decode, agent, schema:
     app.command()(command)
 app.add_typer(show, name="show")
 app.add_typer(lsp, name="lsp")

@@ -11,6 +11,8 @@ from pced.logs import printable as printable
 
 T = TypeVar("T")
 
+INTERRUPTED = 130  # the exit status after Ctrl-C
+
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Api = Annotated[
     str | None,

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
-from pced.cli.common import Failure, parsed, print_json, printable
+from pced.cli.common import INTERRUPTED, Failure, parsed, print_json, printable
 from pced.files import units
 from pced.files.errors import InputError
 
@@ -20,7 +20,6 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
-INTERRUPTED = 130
 _TRAFFIC, _LINKS, _LSPS = "Traffic", "Links", "LSPs"
 
 

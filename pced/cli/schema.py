@@ -12,6 +12,7 @@ class Subject(StrEnum):
     CONFIG = "config"
     TOPOLOGY = "topology"
     LSPS = "lsps"
+    STUDY = "study"
     API = "api"
 
 
@@ -22,9 +23,15 @@ def schema(subject: Annotated[Subject, typer.Argument(case_sensitive=False)]) ->
     from pced.files.schema import Section
     from pced.lsp.spec import LspFile
     from pced.ops.openapi import description
+    from pced.study.spec import Study
     from pced.ted.topology_schema import TopologyFile
 
     files: dict[Subject, type[Section]]
-    files = {Subject.CONFIG: Config, Subject.TOPOLOGY: TopologyFile, Subject.LSPS: LspFile}
+    files = {
+        Subject.CONFIG: Config,
+        Subject.TOPOLOGY: TopologyFile,
+        Subject.LSPS: LspFile,
+        Subject.STUDY: Study,
+    }
     is_file = subject in files
     print_json(json_schema(files[subject], f"pced {subject}") if is_file else description())

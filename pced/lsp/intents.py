@@ -243,7 +243,8 @@ class Intents:
         ]
 
     def _check_beside_others(self, spec: LspSpec) -> None:
-        _check_together([*self._specs(but={spec.name}), spec])
+        if spec.disjoint or _claims(spec):
+            _check_together([*self._specs(but={spec.name}), spec])
         self._check_beside_flows([spec])
 
     def _check_beside_flows(self, specs: Iterable[LspSpec]) -> None:
@@ -276,15 +277,20 @@ def _is_the_same_lsp(lsp: Lsp, spec: LspSpec) -> bool:
     return same_setup and all(getattr(lsp.spec, key) == getattr(spec, key) for key in _IDENTITY)
 
 
+def _claims(spec: LspSpec) -> list[str]:
+    """What only one LSP of a router can do."""
+    claims = [f"steers {prefix}" for prefix in spec.prefixes]
+    if spec.implied_setup is Setup.SR:
+        claims.append(f"is the policy to {spec.destination} with color {spec.policy_color}")
+    if spec.binding_sid is not None:
+        claims.append(f"has the binding SID {spec.binding_sid}")
+    return claims
+
+
 def _check_together(specs: Sequence[LspSpec]) -> None:
     takers: dict[object, LspSpec] = {}
     for spec in specs:
-        claims = [f"steers {prefix}" for prefix in spec.prefixes]
-        if spec.implied_setup is Setup.SR:
-            claims.append(f"is the policy to {spec.destination} with color {spec.policy_color}")
-        if spec.binding_sid is not None:
-            claims.append(f"has the binding SID {spec.binding_sid}")
-        for claim in claims:
+        for claim in _claims(spec):
             if (other := takers.setdefault((spec.source, claim), spec)) is not spec:
                 raise Rejected(f"{spec.name}: on {spec.source}, {other.name} {claim} already")
         if spec.disjoint:

@@ -120,7 +120,7 @@ class Ledger:
                 account.put(booking.owner, *alike[terms])
         self._note(booking.links)
         if booking.maximum is not None:
-            return self._make_way({link.identity for link in booking.links}, set(doomed))
+            return self._make_way(dict.fromkeys(x.identity for x in booking.links), set(doomed))
         if not force:
             self._undo_holds_for(booking)
         return []

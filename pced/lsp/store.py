@@ -20,7 +20,7 @@ from pced.lsp.flow_spec import Flow
 from pced.lsp.model import Lsp, Segment
 from pced.ted.model import Link
 
-_RETRY = 5.0
+_RETRY = 1.0
 _Changes = dict[tuple[str, str], str | None]  # by table and key; None deletes
 
 log = logging.getLogger(__name__)
@@ -56,6 +56,7 @@ class Store:
         self._written: asyncio.Future[str | None] | None = None  # for `_changes`, with any error
         self._writing: asyncio.Future[str | None] | None = None
         self._writer: asyncio.Task[None] | None = None
+        self._failure: str | None = None  # until the next attempt
         self._cleanup = ExitStack()
         if path is not None:
             with ExitStack() as cleanup:
@@ -65,13 +66,13 @@ class Store:
                 self._cleanup = cleanup.pop_all()
 
     def put_lsp(self, lsp: Lsp) -> None:
-        self._change("lsps", lsp.name, records.write_lsp(lsp))
+        self._change("lsps", lsp.name, self.path and records.write_lsp(lsp))
 
     def drop_lsp(self, lsp: Lsp) -> None:
         self._change("lsps", lsp.name, None)
 
     def put_segment(self, segment: Segment) -> None:
-        self._change("segments", segment.id, records.write_segment(segment))
+        self._change("segments", segment.id, self.path and records.write_segment(segment))
 
     def drop_segment(self, segment: Segment) -> None:
         self._change("segments", segment.id, None)
@@ -94,10 +95,12 @@ class Store:
 
     async def flush(self) -> None:
         """Returns once every change so far is on the disk. Raises SetupError."""
-        if (written := self._written or self._writing) and (error := await asyncio.shield(written)):
+        written, error = self._written or self._writing, self._failure
+        if error or (written and (error := await asyncio.shield(written))):
             raise SetupError(f"cannot write to the store: {error}")
 
     async def close(self) -> None:
+        self._failure = None  # there may be room at the next attempt
         try:
             await self.flush()
         except SetupError as error:
@@ -126,7 +129,9 @@ class Store:
                 log.error("cannot write to %s: %s", self.path, error)
                 self._changes = changes | self._changes
                 self._written = self._written or loop.create_future()
+                self._failure = error
                 await asyncio.sleep(_RETRY)
+                self._failure = None
 
     def _write(self, changes: _Changes) -> str | None:
         try:

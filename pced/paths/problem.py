@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import islice
 
 from pced.paths import kernel
@@ -154,21 +155,32 @@ class Solver:
 
 
 class LayeredSolver:
-    """For a lightpath: one search on the links that have each channel."""
+    """For a lightpath: one search on the links that have each channel.
+
+    Mostly the best paths on all links with any channel can keep one, which spares those searches.
+    """
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
-        self._problem = problem
-        self._solvers = [
-            Solver(replace(problem, barred=problem.barred | lacking), budget)
+        self._problem, self._budget = problem, budget
+        self._relaxed = Solver(problem, budget)
+
+    @cached_property
+    def _solvers(self) -> list[Solver]:
+        problem = self._problem
+        return [
+            Solver(replace(problem, barred=problem.barred | lacking), self._budget)
             for lacking in layers(problem.ted, problem.request)
         ]
 
     def least(self, end: str) -> Cost | None:
-        floors = filter(None, (solver.least(end) for solver in self._solvers))
-        return tuple(map(min, zip(*floors, strict=True))) or None
+        return self._relaxed.least(end)
 
     def solve(self, onward: Sequence[Path], *, greedy: bool = False) -> list[Path]:
         ted, request = self._problem.ted, self._problem.request
+        best = self._relaxed.solve(onward, greedy=greedy)
+        fitted = [first_fit(ted, request, path.links) for path in best]
+        if None not in fitted:
+            return [with_links(path, lit or ()) for path, lit in zip(best, fitted, strict=True)]
         yardstick, fronts = Yardstick(request), dict[str, list[Cost]]()
         found = (path for solver in self._solvers for path in solver.solve(onward, greedy=greedy))
         kept = []

@@ -7,8 +7,10 @@ from typing import cast
 
 import pcep
 from pced.speaker.tls import Certificate, Expected
+from pced.speaker.turn import Turn
 
 READ_SIZE = 16 * 1024  # what one session may bring in before the others get a turn
+_SIP = 128  # about one report
 SEGMENT = 1200
 MAX_UNSENT = 32 * 1024 * 1024
 LINGER = 1.0
@@ -35,6 +37,7 @@ class Connection(asyncio.BufferedProtocol):
         self.writable.set()
         self._loop = asyncio.get_running_loop()
         self._buffer = memoryview(bytearray(READ_SIZE))
+        self._turn = Turn.of(self._loop)
         self._transport: asyncio.Transport
         self._timer: asyncio.TimerHandle | None = None
         # Not left to the transport, which in Python 3.12 adds up all its pieces at each write.
@@ -93,13 +96,14 @@ class Connection(asyncio.BufferedProtocol):
             self.abort()
 
     def get_buffer(self, sizehint: int) -> memoryview:
-        return self._buffer
+        return self._buffer[:_SIP] if self._turn.is_full else self._buffer
 
     def buffer_updated(self, nbytes: int) -> None:
         self.bytes_received += nbytes
         began = self._loop.time()
         self._settle(self.session.receive_data(bytes(self._buffer[:nbytes]), began))
-        if (took := self._loop.time() - began) > _SLOW_READ and self.is_up:
+        self._turn.spend(took := self._loop.time() - began)
+        if took > _SLOW_READ and self.is_up:
             self._transport.pause_reading()
             self._rest(int(took * _RESTS_PER_SECOND), until=began + 2 * took)
 
