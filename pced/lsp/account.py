@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Hashable, Sequence
+from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -70,15 +71,31 @@ class Share(NamedTuple):
         return self.maximum is None and not self.is_firm
 
 
+class Entry(NamedTuple):
+    """One LSP on one link."""
+
+    claims: tuple[Claim, ...]
+    share: Share
+
+    @classmethod
+    def of(cls, claims: tuple[Claim, ...]) -> "Entry | None":
+        return cls(claims, _shared(Share.of(claims))) if claims else None
+
+
+@lru_cache(1024)
+def _shared(share: Share) -> Share:
+    """Most LSPs have one of a few sizes."""
+    return share
+
+
 class Account:
     __slots__ = (
-        *("booked", "claims", "committed", "firm", "high", "shares", "used", "was_signalled"),
+        *("booked", "committed", "entries", "firm", "high", "used", "was_signalled"),
         *("awaits_igp", "_reflected", "_special", "_undone", "_undone_priority"),
     )
 
     def __init__(self) -> None:
-        self.claims: dict[str, tuple[Claim, ...]] = {}  # by owner
-        self.shares: dict[str, Share] = {}
+        self.entries: dict[str, Entry] = {}  # by owner
         self.booked = [0] * PRIORITIES  # by holding priority, without holds
         self.used = 0  # with them
         self.high = 0  # the part of that which the high class uses
@@ -90,19 +107,20 @@ class Account:
         self._undone = 0  # holds, since one as low as those was last confirmed
         self._undone_priority = PRIORITIES
 
-    def put(self, owner: str, claims: tuple[Claim, ...], share: Share | None = None) -> None:
-        """These become the owner's. `share` is theirs, if the caller has it."""
-        if (before := self.shares.pop(owner, None)) is not None:
+    def claims_of(self, owner: str) -> tuple[Claim, ...]:
+        return self.entries[owner].claims if owner in self.entries else ()
+
+    def put(self, owner: str, entry: Entry | None) -> None:
+        before = self.entries.pop(owner).share if owner in self.entries else None
+        if before is not None:
             self._add(before, -1)
             self._special.pop(owner, None)
-            del self.claims[owner]
-        if not claims:
+        if entry is None:
             return
+        claims, share = self.entries[owner] = entry
         if claims[-1].booking.signalled:
             self.was_signalled = True
             self.awaits_igp |= not claims[-1].reflected
-        self.claims[owner] = claims
-        share = self.shares[owner] = share or Share.of(claims)
         self._add(share, 1)
         if share.held or share.lit:
             self._special[owner] = share
@@ -113,12 +131,11 @@ class Account:
     def reflect(self, unreserved: tuple[float, ...] | None) -> None:
         """A change of the IGP's figure is taken to include what was signalled before it."""
         self.awaits_igp = False
-        for owner, claims in list(self.claims.items()):
+        for owner, (claims, _) in list(self.entries.items()):
             if awaited := [c for c in claims if c.booking.signalled and not c.reflected]:
                 seen = [claim for claim in awaited if claim.unreserved != unreserved]
-                self.put(
-                    owner, tuple(c._replace(reflected=True) if c in seen else c for c in claims)
-                )
+                now = (c._replace(reflected=True) if c in seen else c for c in claims)
+                self.put(owner, Entry.of(tuple(now)))
                 self.awaits_igp |= len(seen) < len(awaited)
 
     def room(
@@ -126,7 +143,7 @@ class Account:
     ) -> Room:
         """The IGP's figure and this ledger's both leave out what it reflects: the less counts."""
         flooded = None if link.unreserved is None else list(accumulate(self._reflected))
-        absent = [self.shares[owner] for owner in without if owner in self.shares]
+        absent = [self.entries[owner].share for owner in without if owner in self.entries]
         for share in absent:
             self._add(share, -1)
         whole, (low, high) = whole_of(link), limits.on(link)

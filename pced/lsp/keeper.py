@@ -60,6 +60,10 @@ class Keeper:
 
     def review(self, lsp: Lsp) -> None:
         """The TED has changed: at once if it is hurt, or else after the hold-down."""
+        if lsp.state == "reported" and (active := lsp.active) and active.steps:
+            if Health.BROKEN in (active.health, segments.check(self._plant, active)):
+                self.prompt(lsp)
+            return
         schedule = self._schedule(lsp)
         if lsp.state != "up" or schedule.turn.locked() or self._is_outdated(lsp):
             self.prompt(lsp)
@@ -116,6 +120,8 @@ class Keeper:
         async with schedule.turn:
             schedule.is_queued = False
             await self.look(lsp)
+        if not (lsp.is_controlled or schedule.is_queued or schedule.timer):
+            self._schedules.pop(lsp, None)  # routers may report very many of these
 
     async def _mend(self, lsp: Lsp, schedule: _Schedule) -> None:
         plant = self._plant

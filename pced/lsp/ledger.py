@@ -2,19 +2,20 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from pced.lsp import victims
-from pced.lsp.account import Account, Claim, Share
+from pced.lsp.account import Account, Claim, Entry
 from pced.lsp.account import Booking as Booking
 from pced.lsp.errors import Outdated
 from pced.paths.metrics import ROUNDING
 from pced.ted.model import Link
 from pced.ted.room import LOWEST_PRIORITY, Limits, Room, whole_of
 from pced.ted.snapshot import Ted
+
+_Identity = TypeVar("_Identity", bound=Hashable)
 
 
 class Usage(NamedTuple):
@@ -105,22 +106,21 @@ class Ledger:
             return []
         self._bookings[ticket] = booking
         self._tickets[booking.owner] = (*self._tickets.get(booking.owner, ()), ticket)
-        alike: dict[Hashable, tuple[tuple[Claim], Share]] = {}
-        for identity, link in {link.identity: link for link in booking.links}.items():
+        alike: dict[Hashable, Entry | None] = {}
+        links = {link.identity: link for link in booking.links}
+        for identity, link in links.items():
             reflected = booking.reflected or identity in seen
             awaited = link.unreserved if booking.signalled and not reflected else None
             if (terms := (link.channel, reflected, awaited)) not in alike:
-                claim = Claim(ticket, booking, *terms)
-                alike[terms] = (claim,), _shared(Share.of([claim]))
+                alike[terms] = Entry.of((Claim(ticket, booking, *terms),))
             if (account := self._accounts.get(identity)) is None:
                 account = self._accounts[identity] = Account()
-            if others := account.claims.get(booking.owner):
-                account.put(booking.owner, others + alike[terms][0])
-            else:
-                account.put(booking.owner, *alike[terms])
-        self._note(booking.links)
+            if (entry := alike[terms]) and booking.owner in account.entries:
+                entry = Entry.of(account.claims_of(booking.owner) + entry.claims)
+            account.put(booking.owner, entry)
+        self._note(links)
         if booking.maximum is not None:
-            return self._make_way(dict.fromkeys(x.identity for x in booking.links), set(doomed))
+            return self._make_way(links, set(doomed))
         if not force:
             self._undo_holds_for(booking)
         return []
@@ -131,13 +131,14 @@ class Ledger:
         owner = booking.owner
         if left := tuple(each for each in self._tickets.pop(owner) if each != ticket):
             self._tickets[owner] = left
-        for identity in {link.identity for link in booking.links}:
+        links = {link.identity: link for link in booking.links}
+        for identity in links:
             account = self._accounts[identity]
-            others = (claim for claim in account.claims[owner] if claim.ticket != ticket)
-            account.put(owner, tuple(others) if left else ())
-            if not account.claims:
+            others = (claim for claim in account.claims_of(owner) if claim.ticket != ticket)
+            account.put(owner, Entry.of(tuple(others)) if left else None)
+            if not account.entries:
                 del self._accounts[identity]
-        self._note(booking.links)
+        self._note(links)
 
     def settle(self) -> None:
         """Pre-empts where the high class lacks what it uses: a link may have shrunk."""
@@ -177,7 +178,7 @@ class Ledger:
                     link,
                     tuple(account.booked),
                     tuple(min(left, room.low) for left in room.by_priority),
-                    len(account.shares),
+                    len(account.entries),
                     account.high,
                     account.committed,
                     account.used - sum(account.booked),
@@ -193,14 +194,14 @@ class Ledger:
         short = [identity for identity in short if self._lack(identity) > 0]
         offers: defaultdict[str, list[float]] = defaultdict(lambda: [0] * len(short))
         for place, identity in enumerate(short):
-            for owner, share in self._accounts[identity].shares.items():
+            for owner, (_, share) in self._accounts[identity].entries.items():
                 if share.borrows and share.used:
                     offers[owner][place] = share.used
         chosen = [owner for owner in offers if owner in doomed]
         freed = [offers.pop(owner) for owner in chosen]
         needs = [self._lack(id) - sum(its[at] for its in freed) for at, id in enumerate(short)]
         chosen += victims.fewest(needs, offers)
-        claims = (self._accounts[id].claims.get(owner, ()) for id in short for owner in chosen)
+        claims = (self._accounts[id].claims_of(owner) for id in short for owner in chosen)
         if tickets := list(dict.fromkeys(claim.ticket for own in claims for claim in own)):
             for ticket in tickets:
                 self.release(ticket)
@@ -228,7 +229,7 @@ class Ledger:
 
     def _undo(self, owner: str, identity: Hashable) -> None:
         self.undone += 1
-        for claim in self._accounts[identity].claims[owner]:
+        for claim in self._accounts[identity].claims_of(owner):
             if claim.booking.is_hold:
                 self.release(claim.ticket)
 
@@ -238,7 +239,7 @@ class Ledger:
         return {
             identity
             for identity in (link.identity for link in booking.links)
-            for claim in self._accounts[identity].claims[booking.owner]
+            for claim in self._accounts[identity].claims_of(booking.owner)
             if claim.reflected and claim.ticket == ticket
         }
 
@@ -266,9 +267,9 @@ class Ledger:
         account = self._accounts.get(link.identity, _IDLE)
         return account.room(link, self._limits, self._threshold, without)
 
-    def _note(self, links: Iterable[Link]) -> None:
-        for link in links:
-            self._stale.add(link.identity)
+    def _note(self, links: Mapping[_Identity, Link]) -> None:
+        self._stale.update(links)
+        for link in links.values() if self.announcing else ():
             if link.source in self.announcing:
                 self.on_announced(link)
         self.on_change()
@@ -294,12 +295,6 @@ class Ledger:
 
 def _is_lit(link: Link) -> bool:
     return link.channel is not None
-
-
-@lru_cache(1024)
-def _shared(share: Share) -> Share:
-    """Most LSPs have one of a few sizes."""
-    return share
 
 
 _IDLE = Account()

@@ -28,6 +28,7 @@ SETUP_TYPES = (pcep.SetupType.RSVP_TE, pcep.SetupType.SR)
 _NO_OPTIONS = Options()
 _HIGH_CLASS = pcep.ClassType(1, must_process=True)
 _FIRST_FIT = pcep.WavelengthAssignment(tlvs=(pcep.WavelengthSelection(1),), must_process=True)
+_NO_METRICS, _ANY_LINK = frozenset[Metric](), Affinity()  # shared by very many LSPs
 _RESERVED = pcep.UtilizationType.LINK_RESERVED
 _ENFORCE_PROTECTION = 0x02  # without it, the L flag is a wish (RFC 9488)
 
@@ -51,11 +52,11 @@ def read_request(wire: pcep.Request, asn: int, *, from_pce: bool = False) -> Pat
         objective=objective,
         # Of two bounds on one metric, the first counts.
         bounds={kind: _amount(m.value, f"{kind} bound") for kind, m in known[::-1] if m.bound},
-        report=frozenset(kind for kind, metric in known if metric.computed),
+        report=frozenset(kind for kind, metric in known if metric.computed) or _NO_METRICS,
         bandwidth=_bits(wire.bandwidth),
         setup_priority=lspa.setup_priority,
         holding_priority=lspa.holding_priority,
-        affinity=Affinity(lspa.exclude_any, lspa.include_any, lspa.include_all),
+        affinity=Affinity(lspa.exclude_any, lspa.include_any, lspa.include_all) or _ANY_LINK,
         exclusions=routes.read_exclusions(wire.xro.subobjects, asn) if wire.xro else (),
         bidirectional=wire.rp.bidirectional,
         segment_routing=segment_routing,
