@@ -7,6 +7,7 @@ from pced.lsp.model import Health, Lsp, Segment
 from pced.lsp.moving import activate, release_retiring, save
 from pced.lsp.placing import request_of
 from pced.lsp.plant import Plant
+from pced.lsp.spec import Setup
 from pced.lsp.walking import end_of, measure, own_part
 from pced.paths.metrics import Metric
 from pced.paths.path import Path
@@ -63,7 +64,10 @@ def _is_current(lsp: Lsp, segment: Segment) -> bool:
 
 def _segment(plant: Plant, lsp: Lsp) -> Segment | None:
     assert lsp.report is not None
-    ted, request, hops = plant.ted, request_of(plant, lsp), lsp.report.ero or lsp.report.rro
+    assert lsp.request is not None
+    ted, hops = plant.ted, lsp.report.ero or lsp.report.rro
+    # Only SR changes what counts here, and a copy for each of very many LSPs is dear.
+    request = request_of(plant, lsp) if lsp.setup is Setup.SR else lsp.request
     start = ted.owner(request.source) or plant.router_at(lsp.router or "")
     if not hops or start is None or start not in ted.local:
         return None
