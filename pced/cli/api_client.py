@@ -44,10 +44,6 @@ def api_address(api: str | None, config: Path | None) -> Target:
     return Target(address, token or (section.secret.reveal() if section.secret else None))
 
 
-def get_text(target: Target, route: str) -> str:
-    return _exchange(target, "GET", route, None)
-
-
 def get(target: Target, route: str) -> Any:
     return call(target, "GET", route)
 

@@ -57,6 +57,8 @@ def study(
         total = sum(settings[t.point.domains].size_of(t.point) for t in trials)
     except Unfit as error:
         raise InputError(path, str(error)) from None
+    if not all(setting.demands.is_connected for setting in settings.values()):
+        typer.echo("warning: some routers cannot reach others, which counts as blocking", err=True)
     _make_folder(folder := output or Path(f"{path.stem}-results"), report.FILES, path)
 
     done: dict[Trial, Counts] = {}

@@ -72,12 +72,6 @@ class Direct:
         limits = _Limits(extra, least, bound, grove.layer.scale)
         return limits.search(arcs, tree, self._free, needed, start, end, budget)
 
-    def joins(self, source: str, destination: str) -> bool:
-        """Whether there would be a way if nothing were asked of its links."""
-        numbers = self._numbering.numbers
-        distances = self._grove(self._objective, 0).tree(numbers[destination]).distances
-        return distances[numbers[source]] != unreachable(distances)
-
     def _grove(self, metric: Metric, level: float) -> Grove:
         if (grove := self._groves.get((metric, level))) is None:
             grove = self._groves[metric, level] = Grove(self._ted, self._numbering, metric, level)
@@ -181,6 +175,8 @@ class _Limits:
                         heappush(queue, (cost + weight + rest, more, target, index, label))
                 if (steps := steps + len(arcs[router])) > _STEPS_AT_ONCE:
                     budget.spend(steps)
+                    tree.wasted += steps
+                    self._least.wasted += steps
                     steps = 0
         return None
 

@@ -5,6 +5,7 @@ One that is used after a link has become cheaper is mended from that link on.
 """
 
 import threading
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from pced.paths.layers import Distances, Layer, Numbering, Pair, differences
@@ -13,6 +14,7 @@ from pced.ted.snapshot import Ted
 
 MAX_BYTES = 144 * 2**20
 _MAX_CHEAPER = 512  # links that are remembered; a tree from before them is computed anew
+_MAX_LINES = 40  # more than one snapshot can use
 _TREE_BYTES = 200
 _ROUTERS_PER_STEP = 8  # computing a tree anew takes as long as a search's step for this many
 
@@ -29,7 +31,7 @@ class Tree:
 class _Line:
     """One metric and level, through the snapshots. Its version counts the changes."""
 
-    layer: Layer
+    cheapest: Mapping[Pair, int]
     version: int = 0
     loosened: int = 0
     forgotten: int = 0
@@ -48,11 +50,11 @@ class Forest:
         self, numbering: Numbering, key: tuple[Metric, float], layer: Layer
     ) -> tuple[_Line, int]:
         with self._lock:
-            if numbering.routers != self._routers or len(self._lines) > 256:
+            if numbering.routers != self._routers or len(self._lines) > _MAX_LINES:
                 self._routers, self._lines, self._trees, self._bytes = numbering.routers, {}, {}, 0
-            line = self._lines.setdefault(key, _Line(layer))
-            cheaper, is_dearer = differences(line.layer.cheapest, layer.cheapest)
-            line.layer = layer
+            line = self._lines.setdefault(key, _Line(layer.cheapest))
+            cheaper, is_dearer = differences(line.cheapest, layer.cheapest)
+            line.cheapest = layer.cheapest
             line.version += bool(cheaper or is_dearer)
             line.loosened = line.version if is_dearer else line.loosened
             log = line.cheaper + [(line.version, pair) for pair in cheaper]

@@ -10,13 +10,13 @@ from importlib import import_module
 from typing import Any, TypeAlias
 
 from pced.paths.metrics import Axis, Metric, weights
-from pced.ted.room import whole_of
 from pced.ted.snapshot import Ted
 
 Pair: TypeAlias = tuple[int, int]
 Arcs: TypeAlias = Sequence[Sequence[tuple[int, int, int]]]  # by router: far end, weight, link
 Distances: TypeAlias = "array[int]"
 MAX_LEVELS = 6
+_LINKS_IN_LAYERS = 100_000  # of one metric: a large network has fewer levels, for its memory
 _SCIPY_FROM = 150  # routers. Below that its call costs more than it saves.
 _EXACT_IN_A_DOUBLE = 2**53
 
@@ -32,9 +32,13 @@ class Numbering:
             for index, link in enumerate(ted.links)
             if link.source in ted.local
         ]
-        self.ceilings = [max(whole_of(link), *link.unreserved or (0,)) for link in ted.links]
+        self.ceilings = [
+            math.inf if link.capacity is None else max(link.capacity, *link.unreserved or (0,))
+            for link in ted.links
+        ]
         distinct = sorted(set(self.ceilings))
-        self._levels = distinct[:: math.ceil(len(distinct) / MAX_LEVELS) or 1]
+        most = min(max(_LINKS_IN_LAYERS // (len(self.ends) or 1), 2), MAX_LEVELS)
+        self._levels = distinct[:: math.ceil(len(distinct) / most) or 1]
         self._distinct = distinct
 
     def level_for(self, needed: float) -> float:
@@ -84,14 +88,14 @@ class Layer:
         self, distances: Distances, cheaper: Sequence[Pair], steps: int
     ) -> "Distances | None":
         """Lower bounds again, after these links have become cheaper. None if it is much work."""
-        queue = [
-            (further, source)
-            for source, target in cheaper
-            if (weight := self.cheapest.get((source, target))) is not None
-            and (further := distances[target] + weight) < distances[source]
-        ]
-        if any(distances[source] == unreachable(distances) for _, source in queue):
-            return None  # what lies behind it may be too far for the array's type
+        queue, endless = [], unreachable(distances)
+        for source, target in cheaper:
+            weight = self.cheapest.get((source, target))
+            if weight is not None and distances[target] != endless:
+                if distances[source] == endless:
+                    return None  # it may be too far for the array's type
+                if (further := distances[target] + weight) < distances[source]:
+                    queue.append((further, source))
         if queue:
             distances = distances[:]
             for distance, router in queue:

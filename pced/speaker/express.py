@@ -4,10 +4,12 @@ A router's requests differ in little but their numbers. The first of a shape is 
 and leaves a pattern: where those numbers are, and the reply around its hops.
 """
 
+import asyncio
 import logging
 import math
 import struct
 from collections.abc import Callable
+from itertools import chain
 from socket import inet_ntoa
 from time import perf_counter
 from typing import Any
@@ -30,6 +32,7 @@ from pced.speaker.service import Client, Service
 from pced.ted.snapshot import Ted
 
 SECONDS_AT_ONCE = 0.01  # of one read. What is left then takes turns with the other sessions.
+_MEMORY = 1.0  # seconds
 _MAX_SHAPES, _MAX_SIZE, _MAX_HOPS = 32, 256, 4096
 _MAX_MISSES = 64  # new shapes in a row that were not plain; then only one in as many is tried
 _DOUBTFUL = {Reason.DISCONNECTED, Reason.BUDGET}
@@ -90,6 +93,11 @@ class _Shape:
             for each in self._path.metrics
         ]
 
+    def forget(self) -> None:
+        if self.view is not None:
+            self.view = None
+            del self.direct, self.hops, self.totals
+
     def reply(self, id: bytes, links: list[int]) -> bytes:
         hops = b"".join(map(self.hops.__getitem__, links))
         parts = [self.before_id, id, self.after_id, _HEADER.pack(_ERO, 0x10, 4 + len(hops)), hops]
@@ -122,9 +130,10 @@ class Express:
         self._due = 0.0
         self._budget = Budget()
         self._view: Ted | None = None
+        self._will_forget = False
 
-    def begin_read(self) -> None:
-        self._due, self._view = perf_counter() + SECONDS_AT_ONCE, None
+    def begin_read(self, *, may_answer: bool) -> None:
+        self._due, self._view = perf_counter() + SECONDS_AT_ONCE if may_answer else 0, None
 
     def answer(self, frame: bytes, is_taken: Callable[[int], bool]) -> bytes | None:
         """None leaves it to be answered in full."""
@@ -152,6 +161,7 @@ class Express:
             return None
         if shape.view is not view:
             shape.follow(view)
+        self._budget.grant(self._budget.steps)
         try:
             links = shape.direct.route(source, destination, bandwidth, bound, self._budget)
             if links is None:
@@ -174,7 +184,16 @@ class Express:
             self._budget = Budget(
                 steps, interrupt_after=0, is_due=lambda: perf_counter() > self._due
             )
+            if not self._will_forget:
+                self._will_forget = True
+                asyncio.get_running_loop().call_later(_MEMORY, self._forget)
         return self._view
+
+    def _forget(self) -> None:
+        """Or each quiet session would keep an old snapshot alive."""
+        self._view, self._will_forget = None, False
+        for shape in chain.from_iterable(self._shapes.values()):
+            shape.forget()
 
     def _no_path(
         self,
@@ -187,7 +206,8 @@ class Express:
         assert shape.view is not None
         # Where nothing else is asked for, only the bandwidth can part routers that have a way.
         is_plain = shape.bandwidth and not (shape.bound or shape.request.affinity)
-        asked = values[shape.bandwidth or 0] if is_plain and shape.direct.joins(*ends) else None
+        has_way = is_plain and shape.direct.route(*ends, 0, 0, self._budget) is not None
+        asked = values[shape.bandwidth or 0] if has_way else None
         if shape.refusal is not None and shape.refusal[0] == asked:
             _, found, reply = shape.refusal
         else:
@@ -229,6 +249,7 @@ class Express:
         if (
             wire != bare
             or rp.vspt
+            or rp.reoptimization
             or rp.path_key
             or any(not isinstance(tlv, pcep.PathSetupType) for tlv in rp.tlvs)
             or (wire.end_points and ":" in wire.end_points.source)

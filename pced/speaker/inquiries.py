@@ -65,10 +65,6 @@ def read_ticket(body: bytes) -> tuple[int, bool]:
     return ticket, explain
 
 
-def is_inquiry(wire: pcep.Request) -> bool:
-    return bool(wire.others) and Part.INQUIRY.find(wire.others) is not None
-
-
 def write_inquiry(inquiry: Inquiry, asn: int) -> pcep.Request:
     head = _INQUIRY.pack(inquiry.ticket, inquiry.has_destination, inquiry.ask)
     others = [Part.INQUIRY.holding(head + b"".join(map(pack_domain, inquiry.domains)))]

@@ -58,8 +58,7 @@ class Responder:
         return len(self._open)
 
     def on_read(self) -> None:
-        if self._connection.writable.is_set():
-            self._express.begin_read()
+        self._express.begin_read(may_answer=self._connection.writable.is_set())
 
     def on_request(self, message: pcep.PCReq) -> None:
         rejected, self._rejected = self._rejected, set()

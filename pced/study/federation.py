@@ -96,10 +96,11 @@ class Layout:
 class Federation:
     def __init__(self, layout: Layout, contender: Contender, counts: Counts, seed: str) -> None:
         self._layout, sessions, rng = layout, layout.sessions, random.Random(seed)
+        parts = networkx.number_connected_components(sessions)
         # Each PCE passes an advertisement to all its peers but the one that it came from.
-        flooded = 2 * sessions.number_of_edges() - (len(sessions) - 1)
+        flooded = 2 * sessions.number_of_edges() - (len(sessions) - parts)
         ids = {address: domain for domain, address in layout.addresses.items()}
-        board = Board(layout.delays, ids, max(flooded, 0), counts)
+        board = Board(layout.delays, ids, flooded, counts)
         self.pces = {
             domain: Pce(layout.config(domain, contender), ted, board, counts, rng)
             for domain, ted in layout.teds.items()

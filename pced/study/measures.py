@@ -39,6 +39,7 @@ MEASURES = {
     "held": Measure("Links held per request across domains", "held", "across"),
     "preempted": Measure("LSPs pre-empted, %", "preempted", "admitted", 100),
     "lost": Measure("LSPs that ended down, %", "lost", "admitted", 100),
+    "unplaced": Measure("Guaranteed LSPs refused, %", "guaranteed refused", "guaranteed", 100),
     "work": Measure("Processor time per request, ms", "work", "requests", 0.001),
 }
 

@@ -1,6 +1,7 @@
 """The parent PCE, and its sessions with its children."""
 
 from collections.abc import Awaitable, Mapping, Sequence
+from contextvars import ContextVar
 from dataclasses import replace
 
 from pced.interdomain.context import Context
@@ -18,6 +19,7 @@ from pced.ted.model import Domain, Topology
 from pced.ted.snapshot import Ted
 
 PARENT = Domain(4_200_000_000)
+REFERRALS: ContextVar[list[object]] = ContextVar("referrals")  # of the request being served
 
 
 class ParentPce:
@@ -73,7 +75,7 @@ class _Session:
             context = self._parent.context(self._child)
             return parent.compute(referral, self._child.domain, self._parent, context)
 
-        self._parent.counts["referred"] += 1
+        REFERRALS.get([]).append(referral)
         return await round_trip(self._up, self._down, "messages", serve)
 
     async def inquire(self, inquiry: Inquiry) -> Statement:

@@ -76,8 +76,9 @@ def _page(results: Results, figure: str, source: str) -> str:
 <title>{escape(results.title)}</title>
 <style>{_STYLE}</style>
 <h1>{escape(results.title)}</h1>
-<p>{sizes}. Each point is the mean of {study.runs} run(s) of {study.traffic.requests:,} requests.
-{margins} The flat optimum gives each request the best path with full knowledge and no delay.</p>
+<p>{sizes}. Each point is the mean of {study.runs} run(s) of {study.traffic.requests:,} requests,
+from seed {study.seed}. {margins}
+The flat optimum gives each request the best path with full knowledge and no delay.</p>
 {cut}
 {figure}
 <div><table>{"".join(lines)}</table></div>

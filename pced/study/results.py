@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from typing import Any, NamedTuple
@@ -107,7 +108,10 @@ def _values(runs: Sequence[Counts]) -> dict[str, list[float]]:
 
 def _sizes(setting: Setting) -> dict[str, int]:
     nodes = {node.id: node for node in setting.topology.nodes}
-    links = [x for x in setting.topology.links if x.source < x.target]
+    there = Counter((x.source, x.target) for x in setting.topology.links)
+    links = [
+        x for x in setting.topology.links if x.source < x.target or not there[x.target, x.source]
+    ]
     return {
         "domains": len({domain for node in nodes.values() for domain in node.domains}),
         "routers": len(nodes),

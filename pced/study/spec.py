@@ -276,13 +276,8 @@ class Study(Section):
             yield Fault(("sweep",), "a slack here and bounds in traffic.mix need each other")
         if sweep.domains and not self.network.waxman:
             yield Fault(("sweep", "domains"), "only a waxman network can be scaled")
-        if (
-            len(
-                {kind.wavelength for kind in traffic.mix}
-                | ({False} if traffic.guaranteed else set())
-            )
-            > 1
-        ):
+        lit = [kind.wavelength for kind in traffic.mix]
+        if any(lit) and (traffic.guaranteed or not all(lit)):
             yield Fault(("traffic", "mix"), "a study has only lightpaths or none")
 
 

@@ -9,6 +9,8 @@ from functools import cached_property
 from itertools import count
 from typing import Any, NamedTuple
 
+import networkx
+
 from pced.paths.find import find_path
 from pced.paths.metrics import Metric
 from pced.paths.path import NoPath
@@ -43,12 +45,23 @@ class Demands:
         for node in topology.nodes:
             routers[node.domains[0]].append(node.id)
         self._domains = list(routers.values())
+        if not routers:
+            raise Unfit("the network has no routers")
         self._roomy = [own for own in self._domains if len(own) > 1]
         self._across = traffic.across if len(self._domains) > 1 else 0
         if self._across < 1 and not self._roomy:
             raise Unfit("no domain has two routers for a request to join; write 'across: 100%'")
+        asked = {traffic.objective, *(metric for kind in traffic.mix for metric in kind.bounds)}
+        if Metric.DELAY in asked and not any(link.delay for link in topology.links):
+            raise Unfit("no link has a delay to minimise or bound; state them in the network")
         if traffic.mix[0].wavelength and not all(link.channels for link in topology.links):
             raise Unfit("lightpaths need channels on every link; give them in inside and between")
+
+    @property
+    def is_connected(self) -> bool:
+        graph = networkx.DiGraph((link.source, link.target) for link in self._flat.links)
+        graph.add_nodes_from(self._flat.nodes)
+        return networkx.is_strongly_connected(graph)
 
     def erlangs(self, point: Point) -> float:
         if point.offered is None:

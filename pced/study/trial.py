@@ -5,7 +5,7 @@ import math
 import random
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -20,6 +20,7 @@ from pced.study.federation import Federation, Layout
 from pced.study.flat_light import FlatLight
 from pced.study.measures import Counts
 from pced.study.networks import topology_for
+from pced.study.parent import REFERRALS
 from pced.study.spec import Contender, Point, Study
 from pced.study.traffic import Demand, Demands
 
@@ -83,17 +84,13 @@ class _Run:
         await self._network.start()
         stream = setting.demands.stream(point, f"requests {self._seed}")
         async with asyncio.TaskGroup() as lives:
-            for terms in setting.demands.guaranteed(f"guaranteed {self._seed}"):
-                await self._guarantee(terms, lives)
-            for demand in islice(stream, setting.demands.warm_up(point)):
-                await asyncio.sleep(demand.gap)
-                self._keep(lives.create_task(self._serve(demand, lives, Counter())))
+            standing = setting.demands.guaranteed(f"guaranteed {self._seed}")
+            placed = [await self._guarantee(terms, lives) for terms in standing]
+            await self._offer(islice(stream, setting.demands.warm_up(point)), lives, Counter())
             counts.clear()
+            counts.update({"guaranteed": len(placed), "guaranteed refused": placed.count(False)})
             began = time.process_time()
-            async with asyncio.TaskGroup() as answers:
-                for demand in islice(stream, self._traffic.requests):
-                    await asyncio.sleep(demand.gap)
-                    answers.create_task(self._serve(demand, lives, counts))
+            await self._offer(islice(stream, self._traffic.requests), lives, counts)
             counts["work"] = round(1e6 * (time.process_time() - began))
             for name in list(self._standing):
                 self._note_end(name)
@@ -102,19 +99,30 @@ class _Run:
                 task.cancel()
         return result
 
+    async def _offer(
+        self, demands: Iterable[Demand], lives: asyncio.TaskGroup, counts: Counts
+    ) -> None:
+        """Until all of them have their answers."""
+        async with asyncio.TaskGroup() as answers:
+            for demand in demands:
+                await asyncio.sleep(demand.gap)
+                answers.create_task(self._serve(demand, lives, counts))
+
     async def _serve(self, demand: Demand, lives: asyncio.TaskGroup, counts: Counts) -> None:
         contender, clock = self._contender, asyncio.get_running_loop().time
         spec = _spec(**demand.terms, pre_reserve=contender.pre_reserve, balance=contender.balance)
-        asked = clock()
+        asked, referrals = clock(), list[object]()
+        token = REFERRALS.set(referrals)
         try:
             lsp = await self._network.add(spec)
         except SetupError:
             lsp = None
+        REFERRALS.reset(token)
         counts["requests"] += 1
         counts["admitted" if lsp else "blocked"] += 1
         if demand.is_across:
             counts.update(across=1, microseconds=round(1e6 * (clock() - asked)))
-            counts["blocked across"] += lsp is None
+            counts.update({"blocked across": int(lsp is None), "referred": int(bool(referrals))})
         self._watch(spec, lsp)
         if lsp and lsp.active:
             metrics = lsp.active.whole_path.metrics
@@ -133,8 +141,8 @@ class _Run:
         if (lsp := self._standing.pop(name, None)) is not None:
             self._counts.update(preempted=int(lsp.preemptions > 0), lost=int(lsp.active is None))
 
-    async def _guarantee(self, terms: dict[str, Any], lives: asyncio.TaskGroup) -> None:
-        """Spread over the links, as provisioning would."""
+    async def _guarantee(self, terms: dict[str, Any], lives: asyncio.TaskGroup) -> bool:
+        """Spread over the links, as provisioning would. False if it is refused."""
         maximum, rng = terms["max_bandwidth"], random.Random(f"{terms['name']} {self._seed}")
         bandwidth = float(round(rng.uniform(0, maximum))) if self._contender.lend else maximum
         spec = _spec(
@@ -146,9 +154,10 @@ class _Run:
         try:
             await self._network.add(spec)
         except SetupError:
-            return
+            return False
         if self._contender.lend:
             self._keep(lives.create_task(self._vary(spec, rng)))
+        return True
 
     async def _vary(self, spec: LspSpec, rng: random.Random) -> None:
         assert self._traffic.guaranteed is not None

@@ -23,7 +23,7 @@ def drawn(rng, size, most):
     network = Builder()
     ends = [(n, rng.randrange(n)) for n in range(1, size)]
     for a, b in ends + [rng.sample(range(size), 2) for _ in range(size)]:
-        terms = {"te_metric": rng.randint(0, most), "delay": rng.randint(0, 9)}
+        terms = {"te_metric": rng.randint(0, most), "delay": rng.randint(0, 9), "admin_groups": 0}
         room = rng.choice(SIZES)
         network.link(router(a), router(b), bandwidth=room, unreserved=(room,) * 8, **terms)
     return network
@@ -102,3 +102,23 @@ def test_the_cost_under_a_bound_is_that_of_brute_force():
                 assert list(path.links) in allowed
                 assert path.metrics[Metric.TE] == best_cost(allowed, request)
     assert 50 < met < 170
+
+
+def test_a_router_is_reached_by_a_new_link_of_the_largest_metric(monkeypatch):
+    monkeypatch.setattr(layers, "_SCIPY_FROM", 0)
+    network = drawn(random.Random(1), 8, 9)
+    request, before = (
+        PathRequest(source=network.node(router(8)), destination=router(0)),
+        network.ted(),
+    )
+    assert isinstance(find_path(before, request), NoPath)
+    network.link(router(8), router(0), te_metric=2**32 - 1)
+    (ted := network.ted()).follow(before)
+    assert find_path(ted, request).metrics[Metric.TE] == 2**32 - 1
+
+
+def test_a_link_without_a_capacity_has_what_its_room_says():
+    network = Builder()
+    network.link(router(0), router(1), unreserved=(1,) * 8)
+    view = network.ted().narrowed({0: Room([9] * 8, 9, 9)}, Limits())
+    assert find_path(view, PathRequest(source=router(0), destination=router(1), bandwidth=5)).links

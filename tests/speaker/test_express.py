@@ -1,12 +1,16 @@
 """Answers straight from the bytes, against those that take the long way."""
 
 import asyncio
+import gc
 import math
 import random
+import weakref
+from dataclasses import replace
 
 import pcep
 from pced.speaker.express import Express
 from pced.speaker.turn import Turn
+from tests.support.daemons import until
 from tests.support.domains import AS1
 from tests.support.networks import Builder, router
 from tests.support.raw_speaker import request
@@ -58,6 +62,28 @@ async def test_the_replies_are_the_same(make, monkeypatch):
     assert express == await replies()
     paths = [bool(pcep.decode(reply).responses[0].paths) for reply in quick if reply]
     assert min(paths.count(True), paths.count(False)) > 30
+
+
+async def test_a_reoptimisation_needs_its_route_whatever_came_before(make):
+    speaker = await (await make(network(random.Random(1))).start()).router(AS1)
+    for size, kind in (0, pcep.PCRep), (10, pcep.PCErr):
+        asked = request(router(0), router(1), bandwidth=pcep.Bandwidth(size))
+        speaker.send(pcep.PCReq((replace(asked, rp=replace(asked.rp, reoptimization=True)),)))
+        assert isinstance(await speaker.read(), kind)
+
+
+async def test_a_partition_is_not_blamed_on_bandwidth_and_old_snapshots_go(make):
+    built = network(random.Random(1))
+    daemons = await make(built).start()
+    speaker = await daemons.router(AS1)
+    asked = request(router(0), router(1), bandwidth=pcep.Bandwidth(1e9))
+    assert (await speaker.ask(asked)).bandwidth
+    built.links = [link for link in built.links if link.source != router(0)]
+    daemons[AS1].speaker.take_ted(built.ted(AS1))
+    assert not (await speaker.ask(asked)).bandwidth
+    old = weakref.ref(daemons[AS1].lsps.plant.view(None))
+    daemons[AS1].speaker.take_ted(built.ted(AS1))
+    await until(lambda: gc.collect() >= 0 and old() is None)
 
 
 async def test_a_full_turn_ends_with_the_loops():

@@ -62,6 +62,16 @@ def test_an_answer_takes_the_delays_of_its_messages():
     assert (figures["messages"], figures["signalling"], figures["latency"]) == (2, 2, 4 * 9)
 
 
+def test_warming_up_is_not_counted():
+    terms = {
+        "network": {"waxman": {"domains": 2, "routers": 2, "links": 0}},
+        "traffic": {"requests": 5},
+        "sweep": {"load": 3},
+        "strategies": ["hierarchical", "brpc"],
+    }
+    assert (play(terms, 0)["parent"], play(terms, 1)["messages"]) == (100, 2)
+
+
 def test_the_reference_for_lightpaths_is_the_best_that_brute_force_finds():
     links = {"channels": 2, "metric": [1, 60000]}
     network = {"waxman": {"domains": 3, "routers": 12, "links": 14}, "borders": 5}

@@ -22,6 +22,7 @@ from pced.interdomain.summaries.survey import survey
 from pced.interdomain.summary import reachable_neighbours
 from pced.paths.budget import Budget
 from pced.paths.path import NoPath, PathKey, Reason
+from pced.study.wires import as_sent
 from pced.ted.model import Domain, Topology
 from pced.ted.snapshot import Ted
 from tests.support.domains import follow, prefixes_of
@@ -169,7 +170,7 @@ class _Peers:
             request, self._pces.contexts[self._own].domain, self._pces.contexts[domain]
         )
         self._pces.answered.append(answer)
-        return answer if isinstance(answer, NoPath) else [_as_sent(b, request) for b in answer]
+        return answer if isinstance(answer, NoPath) else [as_sent(b, request) for b in answer]
 
     async def send(self, domain, errand):
         if domain in self._pces.plain:
@@ -180,7 +181,7 @@ class _Peers:
         await self._pces.travel(self._own, domain)
         report = await pce.run_errand(errand, self._pces.contexts[domain])
         if not isinstance(report.found, NoPath):
-            report.found = [_as_sent(path, errand.request) for path in report.found]
+            report.found = [as_sent(path, errand.request) for path in report.found]
         return report
 
     def channel(self, domain, prefer):
@@ -208,7 +209,7 @@ class _Family:
         if domain not in self._pces.frozen:
             stated = await child.state(inquiry, self._pces.contexts[domain])
         if isinstance(stated, list):
-            stated = [each._replace(path=_as_sent(each.path, inquiry.request)) for each in stated]
+            stated = [each._replace(path=as_sent(each.path, inquiry.request)) for each in stated]
         self.inquiries.append((domain, inquiry, stated))
         return stated
 
@@ -259,7 +260,7 @@ class _Channel:
         def reply(done):
             findings = done.result()
             findings.ways = [
-                way._replace(path=_as_sent(way.path, tree.request)) for way in findings.ways
+                way._replace(path=as_sent(way.path, tree.request)) for way in findings.ways
             ]
             self._pces.findings.append((*self._ends, tree, findings))
             self._pces.post(*self._ends[::-1], lambda: answer.done() or answer.set_result(findings))
@@ -279,12 +280,6 @@ def _summary(network, domain, teds, settings):
         return plain
     bulletin.review(survey(ted, others, Budget()), 0)
     return replace(plain, **{key: bulletin.current})
-
-
-def _as_sent(path, request):
-    """With no more than PCEP would carry."""
-    asked = {request.objective, *request.bounds, *request.report}
-    return replace(path, links=(), metrics={m: v for m, v in path.metrics.items() if m in asked})
 
 
 async def _run(work):
