@@ -53,8 +53,8 @@ def test_a_wheel(tmp_path):
     run(tmp_path, *PIP, "wheel", "--no-deps", ROOT)
     [wheel] = tmp_path.glob("pced-*.whl")
     command = install_and_run_the_demo(tmp_path, wheel)
-    run(tmp_path, command, "study", "flooding", "--runs", "1", "--requests", "5")
-    assert "pruned" in (tmp_path / "flooding-results/report.html").read_text()
+    run(tmp_path, command, "study", "exploration", "--runs", "1", "--requests", "1", "-j", "1")
+    assert "sequential" in (tmp_path / "exploration-results/report.html").read_text()
     installed = {path.name for path in tmp_path.glob("venv/lib/*/*/pced/study/studies/*")}
     assert installed == {path.name for path in (ROOT / "pced/study/studies").iterdir()}
 

@@ -23,8 +23,9 @@ def waxman(size: int, seed: int = 1) -> dict[str, Any]:
     rng, drawn = random.Random(seed), numpy.random.default_rng(seed)
     places, ends = drawn.random((size, 2)), [(0, 1), (1, 2), (2, 0)]
     for new in range(3, size):
-        odds = numpy.exp(-numpy.hypot(*(places[:new] - places[new]).T) / 0.2 / 2**0.5)
-        ends += ((new, int(old)) for old in drawn.choice(new, 2, False, odds / odds.sum()))
+        some = numpy.arange(new) if new <= 10_000 else numpy.unique(drawn.integers(new, size=500))
+        odds = numpy.exp(-numpy.hypot(*(places[some] - places[new]).T) / 0.2 / 2**0.5)
+        ends += ((new, int(old)) for old in drawn.choice(some, 2, False, odds / odds.sum()))
     ends += (tuple(rng.sample(range(size), 2)) for _ in range(3))
     links = [(router(a), router(b), rng.randint(1, 1000), rng.randint(1, 1000)) for a, b in ends]
     return _network(map(router, range(size)), links, rng)

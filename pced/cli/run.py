@@ -50,4 +50,4 @@ def tune_collector() -> None:
     By default each few would set off a search for cycles through the whole LSDB, which stops the
     loop for a tenth of a second.
     """
-    gc.set_threshold(100_000)
+    gc.set_threshold(100_000, 1, 35)  # and the middle generation stays as small as that

@@ -56,7 +56,6 @@ class Store:
         self._written: asyncio.Future[str | None] | None = None  # for `_changes`, with any error
         self._writing: asyncio.Future[str | None] | None = None
         self._writer: asyncio.Task[None] | None = None
-        self._failure: str | None = None  # until the next attempt
         self._cleanup = ExitStack()
         if path is not None:
             with ExitStack() as cleanup:
@@ -95,12 +94,10 @@ class Store:
 
     async def flush(self) -> None:
         """Returns once every change so far is on the disk. Raises SetupError."""
-        written, error = self._written or self._writing, self._failure
-        if error or (written and (error := await asyncio.shield(written))):
+        if (written := self._written or self._writing) and (error := await asyncio.shield(written)):
             raise SetupError(f"cannot write to the store: {error}")
 
     async def close(self) -> None:
-        self._failure = None  # there may be room at the next attempt
         try:
             await self.flush()
         except SetupError as error:
@@ -129,9 +126,7 @@ class Store:
                 log.error("cannot write to %s: %s", self.path, error)
                 self._changes = changes | self._changes
                 self._written = self._written or loop.create_future()
-                self._failure = error
                 await asyncio.sleep(_RETRY)
-                self._failure = None
 
     def _write(self, changes: _Changes) -> str | None:
         try:

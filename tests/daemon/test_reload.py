@@ -4,6 +4,7 @@ import pytest
 
 import pcep
 from pced.paths.metrics import Metric
+from pced.paths.metrics import Metric
 from pced.paths.request import PathRequest
 from tests.support.daemons import A1, A2, B1, B4, until
 from tests.support.domains import AS1, AS2, AS4
@@ -90,5 +91,6 @@ async def test_a_peer_is_removed_and_added_again(daemons, reload):
 
 async def test_the_budget_is_reloaded(daemons, reload):
     assert await reload(search={"budget": 1})
-    await (await daemons.pcc(AS1)).request(PathRequest(source=A1, destination=A2))
+    bounds = {Metric.HOPS: 9, Metric.DELAY: 99}  # with fewer, a cached tree has the answer
+    await (await daemons.pcc(AS1)).request(PathRequest(source=A1, destination=A2, bounds=bounds))
     assert daemons.metric(AS1, "search_budget_exhausted_total") == 1

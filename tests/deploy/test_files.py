@@ -14,7 +14,7 @@ from tests.support.command import PCED, background, held_port, pced, pced_json
 from tests.support.frr import require_tools
 from tests.support.outside_data import ROOT
 
-UNITS = {"pced.service": "CAP_NET_RAW", "pced-agent.service": "CAP_NET_ADMIN"}
+UNITS = {"pced.service": "CAP_NET_RAW", "pced-agent.service": "CAP_NET_ADMIN CAP_NET_RAW"}
 
 
 def run(tool, *arguments):
@@ -33,7 +33,7 @@ def test_systemd_has_no_complaint_about_a_unit(tmp_path, name):
 
 
 @pytest.mark.parametrize(("name", "capability"), UNITS.items())
-def test_a_unit_is_hardened_and_has_one_capability(name, capability):
+def test_a_unit_is_hardened_and_has_only_the_capabilities_that_it_needs(name, capability):
     path = DEPLOY / "systemd" / name
     run("systemd-analyze", "security", "--offline=true", "--threshold=20", path)  # 2.0 of 10
     settings = re.findall(

@@ -7,10 +7,10 @@ network:
   inside: {bandwidth: 1G}
   between: {bandwidth: 1G, delay: [2ms, 10ms]}
 traffic:
-  requests: 400
+  requests: 300
   holding: 5s
   mix: {bandwidth: [50M, 150M]}
-sweep: {offered: [10%, 20%, 30%]}
+sweep: {offered: [15%, 30%]}
 strategies:
   - {name: plain, strategy: flood, flood: {prune: false}, pre_reserve: true, last_resort: false}
   - {name: pruned, strategy: flood, pre_reserve: true, last_resort: false}

@@ -10,5 +10,5 @@ traffic:
   holding: 60s
   mix: {bandwidth: 100M}
 sweep: {load: 2, domains: [10, 25, 50, 100, 200]}
-strategies: [explore, hierarchical, hybrid, flood, dpv, source, brpc, per-domain]
+strategies: [explore, hierarchical, flood, dpv, source, brpc, per-domain]
 plot: [messages, latency, cost, work]

@@ -6,7 +6,7 @@ network:
   inside: {bandwidth: 20M}
   between: {bandwidth: 100M, delay: 5ms}
 traffic:
-  requests: 400
+  requests: 300
   mix: {bandwidth: [1M, 5M]}
 sweep: {offered: [10%, 20%], domains: [12, 25, 45]}
 strategies:
