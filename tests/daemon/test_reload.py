@@ -4,7 +4,6 @@ import pytest
 
 import pcep
 from pced.paths.metrics import Metric
-from pced.paths.metrics import Metric
 from pced.paths.request import PathRequest
 from tests.support.daemons import A1, A2, B1, B4, until
 from tests.support.domains import AS1, AS2, AS4

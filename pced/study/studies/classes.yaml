@@ -6,11 +6,11 @@ network:
   adjacencies: 11
   between: {bandwidth: 2.5G}
 traffic:
-  requests: 600
+  requests: 500
   holding: 200s
   mix: {bandwidth: [1M, 500M]}
   guaranteed: {share: 50%, maximum: [1M, 500M], change: 200s}
-sweep: {offered: [20%, 40%, 60%]}
+sweep: {offered: [40%, 60%]}
 strategies:
   - {name: over-provisioned, lend: false, source: {updates: ap, attempts: 1}, <<: &source {strategy: source, refresh: 30min, last_resort: false}}
   - {name: lending, source: {updates: ap, attempts: 1}, <<: *source}
