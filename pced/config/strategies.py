@@ -6,7 +6,7 @@ from typing import Annotated, Self
 from pydantic import Field, PlainValidator, model_validator
 
 from pced.files.document import Fault
-from pced.files.schema import Conflicts, Duration, Flag, Many, Section, integer, parse_choice
+from pced.files.schema import Conflicts, Duration, Flag, Many, Section, Share, integer, parse_choice
 from pced.files.units import parse_factor, parse_share, shown
 from pced.interdomain.settings import (
     BrpcMode,
@@ -40,7 +40,6 @@ def _parse_some_share(value: object) -> float:
     return share
 
 
-Share = Annotated[float, PlainValidator(parse_share)]
 _SomeShare = Annotated[float, PlainValidator(_parse_some_share)]
 
 

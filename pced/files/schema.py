@@ -136,6 +136,7 @@ Bandwidth = Annotated[float, parsed_by(units.parse_bandwidth)]
 Delay = Annotated[int, parsed_by(units.parse_delay)]
 Duration = Annotated[float, PlainValidator(units.parse_duration)]
 Period = Annotated[float, PlainValidator(parse_period)]
+Share = Annotated[float, PlainValidator(units.parse_share)]
 Loss = Annotated[float, parsed_by(units.parse_loss)]
 
 

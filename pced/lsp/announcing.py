@@ -24,10 +24,8 @@ class Announcing:
 
     def repeat(self) -> None:
         """An agent passes over what is no news."""
-        ted = self._plant.ted
-        for router in self._plant.ledger.announcing:
-            for index in ted.outgoing.get(router, ()):
-                self._note(ted.links[index])
+        for link in self._plant.ledger.announced_links():
+            self._note(link)
 
     def _note(self, link: Link) -> None:
         if not self._due:

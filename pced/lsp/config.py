@@ -4,20 +4,16 @@ from typing import Annotated, Literal
 
 from pydantic import Field, PlainValidator
 
-from pced.files.schema import Duration, Flag, Period, Section, integer
-from pced.files.units import parse_share
+from pced.files.schema import Duration, Flag, Period, Section, Share, integer
 from pced.lsp.instructions import DEFAULT_LABELS
 from pced.ted.notation import parse_label_range
 
 Profile = Literal["auto", "frr", "cisco", "junos", "standard"]
 
 
-_Share = Annotated[float, PlainValidator(parse_share)]
-
-
 class LimitsConfig(Section):
-    low: _Share = Field(default=1.0, description="The share of a link that the low class may take.")
-    high: _Share = Field(default=1.0, description="The share that the high class's maxima may.")
+    low: Share = Field(default=1.0, description="The share of a link that the low class may take.")
+    high: Share = Field(default=1.0, description="The share that the high class's maxima may.")
 
 
 class PreReservationConfig(Section):

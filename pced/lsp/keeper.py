@@ -4,7 +4,6 @@ import asyncio
 import logging
 import math
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, field
 
 from pced import logs
@@ -144,8 +143,11 @@ class Keeper:
             await moving.confirm(plant, lsp, head)
         adjusts_last = lsp.is_on_trial and is_outdated
         if lsp.origin is Origin.API and not adjusts_last:
-            with suppress(*[SetupError] * is_outdated):
+            try:
                 await moving.adjust(plant, lsp)
+            except SetupError:
+                if not is_outdated:  # or else it is about to move anyway
+                    raise
         due = schedule.computed_at + plant.settings.hold_down
         if is_outdated or (schedule.wants_better and self._loop.time() >= due):
             await self._move(lsp, head, schedule, only_if_better=not is_outdated)

@@ -53,13 +53,16 @@ class Ledger:
         self._recount()
 
     def take_ted(self, ted: Ted) -> None:
-        before, self.ted, rooms, self._rooms = self.ted, ted, self._rooms, {}
-        kept = (
-            before.links[i].identity
-            for i, room in rooms.items()
-            if self._keep_room(before.links[i], room)
-        )
-        self._stale |= {*self._accounts, *self._announced()}.difference(kept)
+        before, rooms = self.ted, self._rooms
+        self.ted, self._rooms = ted, {}
+        outdated = self._counted()
+        for old_index, room in rooms.items():
+            link = before.links[old_index]
+            index = ted.find(link.identity)
+            if index is not None and (ted.links[index] is link or ted.links[index] == link):
+                self._rooms[index] = room
+                outdated.discard(link.identity)
+        self._stale |= outdated
         for identity, account in self._accounts.items():
             if account.awaits_igp and (index := ted.find(identity)) is not None:
                 account.reflect(ted.links[index].unreserved)
@@ -71,6 +74,10 @@ class Ledger:
         if announces != (router in self.announcing):
             self.announcing ^= {router}
             self._recount()
+
+    def announced_links(self) -> Iterator[Link]:
+        for router in self.announcing:
+            yield from (self.ted.links[index] for index in self.ted.outgoing.get(router, ()))
 
     def view(self, without: Iterable[str] = (), barred: frozenset[int] = frozenset()) -> Ted:
         """The TED with what is left on each link, if these LSPs give back what they hold."""
@@ -217,11 +224,15 @@ class Ledger:
         return math.ceil(-left) if left < 0 else 0
 
     def _undo_holds_for(self, booking: Booking) -> None:
-        for link in booking.links if booking.holding_priority < LOWEST_PRIORITY else ():
-            account, index = self._accounts[link.identity], self.ted.find(link.identity)
+        if booking.holding_priority >= LOWEST_PRIORITY:
+            return
+        for link in booking.links:
+            if (index := self.ted.find(link.identity)) is None:
+                continue
+            account = self._accounts[link.identity]
             lower = account.undoable(booking.holding_priority, self._threshold, [booking.owner])
-            for owner, share in lower if index is not None else ():
-                room = self._room(index or 0)
+            for owner, share in lower:
+                room = self._room(index)
                 if min(room.by_priority[booking.setup_priority], room.low) >= 0:
                     break
                 account.note_undone(share)
@@ -249,17 +260,9 @@ class Ledger:
         least = min(whole_of(link), *self._limits.on(link), *link.unreserved or ())
         return account.used + account.committed + needed <= least
 
-    def _keep_room(self, link: Link, room: Room) -> bool:
-        """From the last snapshot, if its link is as it was."""
-        index = self.ted.find(link.identity)
-        if index is None or (self.ted.links[index] is not link and self.ted.links[index] != link):
-            return False
-        self._rooms[index] = room
-        return True
-
-    def _announced(self) -> Iterator[Hashable]:
-        for router in self.announcing:
-            yield from (self.ted.links[i].identity for i in self.ted.outgoing.get(router, ()))
+    def _counted(self) -> set[Hashable]:
+        """The links that have a room of their own."""
+        return {*self._accounts, *(link.identity for link in self.announced_links())}
 
     def _room(self, index: int, without: Collection[str] = ()) -> Room:
         if (link := self.ted.links[index]).source in self.announcing:
@@ -275,7 +278,7 @@ class Ledger:
         self.on_change()
 
     def _recount(self) -> None:
-        self._rooms, self._stale = {}, {*self._accounts, *self._announced()}
+        self._rooms, self._stale = {}, self._counted()
         self._view = None
         self.on_change()
 

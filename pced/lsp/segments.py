@@ -45,14 +45,18 @@ def with_bounds(request: PathRequest, bounds: Mapping[Metric, float]) -> PathReq
     """And without what only served to choose the path."""
     firm = tuple(exclusion for exclusion in request.exclusions if exclusion.mandatory)
     choosing = request.waypoints or request.last_leg_exclusions or request.domains
-    if (bounds, firm, None) == (
-        request.bounds,
-        request.exclusions,
-        request.max_load,
-    ) and not choosing:
+    is_bare = not choosing and request.max_load is None and firm == request.exclusions
+    if is_bare and bounds == request.bounds:
         return request
-    plain = replace(request, waypoints=(), last_leg_exclusions=(), domains=(), max_load=None)
-    return replace(plain, bounds=bounds, exclusions=firm)
+    return replace(
+        request,
+        bounds=bounds,
+        exclusions=firm,
+        waypoints=(),
+        last_leg_exclusions=(),
+        domains=(),
+        max_load=None,
+    )
 
 
 async def build(

@@ -24,7 +24,7 @@ def open_channels(ted: Ted, request: PathRequest) -> Sequence[int]:
 def layers(ted: Ted, request: PathRequest) -> Iterator[frozenset[int]]:
     """For each channel, the inner links that lack it; unless another lacks only some of those."""
     masks = open_channels(ted, request)
-    inner = [(i, mask) for i, mask in enumerate(masks) if mask and _is_inner(ted, ted.links[i])]
+    inner = [(i, mask) for i, mask in enumerate(masks) if mask and is_inner(ted, ted.links[i])]
     count = max((mask.bit_length() for _, mask in inner), default=1)
     lacking = dict.fromkeys(
         frozenset(index for index, mask in inner if not mask >> channel & 1)
@@ -36,7 +36,7 @@ def layers(ted: Ted, request: PathRequest) -> Iterator[frozenset[int]]:
 def first_fit(ted: Ted, request: PathRequest, links: Sequence[Link]) -> tuple[Link, ...] | None:
     """The links, each on the lowest channel that it can keep. None if there is none."""
     masks, assigned = open_channels(ted, request), list[Link]()
-    for _, run in groupby(links, key=lambda link: _is_inner(ted, link) or link.identity):
+    for _, run in groupby(links, key=lambda link: is_inner(ted, link) or link.identity):
         stretch = list(run)
         if not (common := reduce(and_, (masks[ted.index_of(link)] for link in stretch))):
             return None
@@ -50,7 +50,7 @@ def with_links(path: Path, links: Sequence[Link]) -> Path:
     return replace(path, hops=hops, links=tuple(links))
 
 
-def _is_inner(ted: Ted, link: Link) -> bool:
+def is_inner(ted: Ted, link: Link) -> bool:
     """Also in the flat graph, where every router is local."""
     near, far = ted.nodes[link.source].domains, ted.nodes[link.target].domains
     return link.target in ted.local and not (near and far and set(near).isdisjoint(far))

@@ -16,8 +16,7 @@ from pced.paths.budget import Budget
 from pced.paths.metrics import Axis, Metric, weights
 from pced.paths.path import NoPath, Reason
 from pced.paths.request import PathRequest
-from pced.paths.wavelengths import first_fit
-from pced.study.networks import is_border
+from pced.paths.wavelengths import first_fit, is_inner
 from pced.ted.model import Topology
 from pced.ted.snapshot import Ted
 
@@ -28,8 +27,7 @@ _ANY = -1
 class FlatLight:
     def __init__(self, topology: Topology) -> None:
         self._ledger = Ledger(ted := Ted(topology))
-        nodes = dict(ted.nodes)
-        self._converts = [is_border(link, nodes) for link in ted.links]
+        self._converts = [not is_inner(ted, link) for link in ted.links]
 
     async def start(self) -> None:
         pass

@@ -9,7 +9,7 @@ from typing import Annotated, Any, ClassVar, NamedTuple, Self
 from pydantic import Field, PlainValidator, model_validator
 
 from pced.config.interdomain import InterdomainConfig
-from pced.config.strategies import Share, one_of
+from pced.config.strategies import one_of
 from pced.files import units
 from pced.files.document import Fault
 from pced.files.errors import InputError
@@ -23,6 +23,7 @@ from pced.files.schema import (
     Many,
     Period,
     Section,
+    Share,
     Text,
     integer,
     parse_period,
