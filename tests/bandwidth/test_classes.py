@@ -28,7 +28,8 @@ async def test_an_increase_preempts_and_the_victim_takes_another_path(start):
     await until(lambda: low.state == "down" and low.problem)
     assert low.problem.startswith("pre-empted; no path: too little bandwidth")
     assert (fabric.walk(), low.preemptions) == ([A1, None], 1)
-    await fabric.modify(gold, bandwidth=0)
+    async with fabric.holding_back(low):
+        await fabric.modify(gold, bandwidth=0)
     await until(lambda: fabric.walk() == TOP and low.state == "up")
     assert fabric.metric(AS1, "preemptions_total") == 1
 

@@ -78,8 +78,9 @@ async def test_a_high_tunnel_books_what_its_flows_use(start):
     low = await fabric.add("low", bandwidth=6 * G, prefixes=["198.51.100.0/24"])
     await admit(fabric, 2, 5 * G, **{"class": "high"})
     await until(lambda: low.state == "down" and set(fabric.booked().values()) == {5 * G})
-    await fabric[AS1].lsps.flows.delete("f2")
-    await until(lambda: low.state == "up" and set(fabric.booked().values()) - {0} == {6 * G})
+    async with fabric.holding_back(low):
+        await fabric[AS1].lsps.flows.delete("f2")
+    await until(lambda: low.state == "up" and set(fabric.booked().values()) == {6 * G})
 
 
 async def test_flows_follow_their_tunnel_and_outlive_restarts(start):

@@ -125,7 +125,8 @@ async def test_after_a_cut_the_standby_works_and_gets_one_of_its_own_when_it_can
     gone = fabric.cut(A1, A2)
     await until(lambda: lsp.standby is None and "kept apart" in (lsp.problem or ""))
     assert (lsp.state, fabric.walk()) == ("degraded", [A1, A3, A2])
-    fabric.restore(gone)
+    async with fabric.holding_back(lsp):
+        fabric.restore(gone)
     await until(lambda: lsp.state == "up")
     assert (fabric.walk(), len(lsp.standby.path.links)) == ([A1, A3, A2], 1)
     await fabric.modify(lsp, protect=None)

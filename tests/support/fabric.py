@@ -180,6 +180,10 @@ class Fabric(Daemons):
             lsp.name, lambda _: wanted
         )
 
+    def holding_back(self, lsp):
+        """No path is sought for it meanwhile: half of a change could lead to another."""
+        return self[self.domain_of(lsp.spec.source)].lsps._keeper.turn(lsp)
+
     def cut(self, *ends):
         """Returns the links, for `restore`."""
         gone = [x for x in self.network.links if {x.source, x.target} == set(ends)]
