@@ -1,7 +1,7 @@
 """What keeps a set of paths from standing together."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
@@ -83,13 +83,26 @@ def _overbooked(
                 users[back].append(member)
     requests = [problem.request for problem in problems]
     held = [held_links(ted, request, budget) for request in requests]
-    for index, members in sorted(users.items()):
-        given_back = sum(requests[m].existing_bandwidth for m in members if index in held[m])
+    for links in _shared_bandwidth(ted, users):
+        members = [member for index in links for member in users.get(index, ())]
+        if len(links) > 1:  # the branches of an SR path count once
+            members = list(dict.fromkeys(members))
+        given_back = sum(requests[m].existing_bandwidth for m in members if held[m] & links)
         for request in {requests[member].rank: requests[member] for member in members}.values():
             rivals = tuple(m for m in members if _rank(requests[m]) <= request.setup_priority)
             needed = sum(requests[member].bandwidth for member in rivals)
-            if needed * (1 - ROUNDING) > free_on(ted, index, request, given_back):
-                yield Conflict(rivals, frozenset([index]), Reason.BANDWIDTH)
+            # A port has at least what the freest of its links has.
+            free = max(free_on(ted, index, request, given_back) for index in links)
+            if needed * (1 - ROUNDING) > free:
+                yield Conflict(rivals, links, Reason.BANDWIDTH)
+
+
+def _shared_bandwidth(ted: Ted, used: Collection[int]) -> Iterator[frozenset[int]]:
+    """Each of these links, and then the links of each LAN port that they take."""
+    yield from (frozenset([index]) for index in sorted(used))
+    lans = ted.lan_ports
+    ports = (port for i in sorted(used) for port in lans.of_link.get(ted.links[i].identity, ()))
+    yield from (frozenset(map(ted.index_of, lans.links[port])) for port in dict.fromkeys(ports))
 
 
 def _rank(request: PathRequest) -> int:

@@ -1,7 +1,9 @@
 """What one direction of a link has left, for each kind of request."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 from pced.ted.model import PRIORITIES, Link
@@ -32,6 +34,23 @@ class Room(NamedTuple):
     firm: float = math.inf  # beside the maxima, for what nothing can pre-empt
     undoable: Sequence[float] = NOTHING  # the holds that each holding priority may undo
     lit: int = 0  # a bit for each channel that is taken
+
+    @classmethod
+    def least(cls, rooms: Iterable["Room"]) -> "Room":
+        """What a request finds that needs all of these."""
+        by_priority, low, high, firm, undoable, lit = zip(*rooms, strict=True)
+        left = [min(each[-1], most) for each, most in zip(by_priority, low, strict=True)]
+        with_holds = (
+            min(map(sum, zip(left, more, strict=True))) for more in zip(*undoable, strict=True)
+        )
+        return cls(
+            tuple(map(min, zip(*by_priority, strict=True))),
+            min(low),
+            min(high),
+            min(firm),
+            tuple(0 if math.isinf(room) else room - min(left) for room in with_holds),
+            reduce(or_, lit),
+        )
 
     def for_rank(self, setup: int, holding: int, is_high: bool) -> float:
         if is_high:

@@ -6,6 +6,7 @@ from copy import copy
 from dataclasses import replace
 from typing import Any, TypeVar, cast
 
+from pced.ted.lan_ports import LanPorts
 from pced.ted.model import Domain, Link, Node, Topology
 from pced.ted.prefixes import HOST_LENGTH, PrefixTable
 from pced.ted.room import LOWEST_PRIORITY, Limits, Room, idle_room
@@ -90,7 +91,7 @@ class Ted:
         limits = self._limits
         return self._table(
             ("free", priority, holding, is_high, limits),
-            lambda link: idle_room(link, limits, priority, is_high),
+            self._at_both_ends(lambda link: idle_room(link, limits, priority, is_high)),
             lambda _, room: room.for_rank(priority, holding, is_high),
         )
 
@@ -98,7 +99,7 @@ class Ted:
         """What nobody has taken of each link, whatever the limits of the classes."""
         return self._table(
             "unreserved",
-            lambda link: link.available(LOWEST_PRIORITY),
+            self._at_both_ends(lambda link: link.available(LOWEST_PRIORITY)),
             lambda _, room: room.by_priority[LOWEST_PRIORITY],
         )
 
@@ -109,6 +110,21 @@ class Ted:
             lambda link: (1 << (link.channels or 0)) - 1,
             lambda every, room: every & ~room.lit,
         )
+
+    @property
+    def lan_ports(self) -> LanPorts:
+        return self.derived("LAN ports", lambda: LanPorts(self.links))
+
+    def _at_both_ends(self, idle: Callable[[Link], float]) -> Callable[[Link], float]:
+        """On a LAN, the receiver's port may be the slower one."""
+
+        def least(link: Link) -> float:
+            if link.lan is None:
+                return idle(link)
+            ports = self.lan_ports
+            return min(idle(link), idle(ports.limits[ports.of_link[link.identity][1]]))
+
+        return least
 
     def _table(
         self, key: Hashable, idle: Callable[[Link], T], booked: Callable[[T, Room], T]
