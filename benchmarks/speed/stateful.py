@@ -108,7 +108,7 @@ def _report(id: int, way: list[str], *, delegated: bool) -> bytes:
         pcep.Ipv4LspIdentifiers(sender=way[0], endpoint=way[-1], lsp_id=1),
     )
     report = pcep.Report(
-        pcep.Lsp(id, delegate=delegated, sync=True, operational=1, tlvs=tlvs),
+        pcep.Lsp(id, delegate=delegated, sync=True, administrative=True, operational=1, tlvs=tlvs),
         pcep.Ero(tuple(map(pcep.Ipv4Hop, way[1:]))),
         lspa=pcep.Lspa(setup_priority=7, holding_priority=7),
         bandwidth=pcep.Bandwidth(125),

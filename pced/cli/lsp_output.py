@@ -46,6 +46,7 @@ def print_lsp(lsp: Form, as_json: bool) -> None:
         "color": spec.get("color") or (router and router["color"]),
         "binding SID": router and router["binding_sid"],
         "router": router and f"{router['address']} reports it {router['operational']}",
+        "router signals": router and "; ".join(router.get("differences", ())),
         "group": group and group["group"] + " (not kept apart)" * (not group["apart"]),
         "moves": lsp["moves"],
         "pre-emptions": lsp["preemptions"],

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import typer
+
 from pced.cli.common import print_table
 from pced.files.units import format_bandwidth
 
@@ -39,6 +41,18 @@ def ledger(links: list[dict[str, Any]]) -> None:
             for link in links
         ),
     )
+    ports = {
+        (link["lan"], link[end], direction, port["booked"], port["capacity"]): None
+        for link in links
+        for end, direction in (("source", "sending"), ("target", "receiving"))
+        if (port := link.get(f"{direction}_port"))
+    }
+    if ports:
+        typer.echo()
+        print_table(
+            ("lan", "router", "port", "booked", "capacity"),
+            ((*port[:3], *map(rate, port[3:])) for port in ports),
+        )
 
 
 def labels(routers: list[dict[str, Any]]) -> None:

@@ -26,9 +26,11 @@ async def amend(plant: Plant, segment: Segment, load: Load, doomed: Sequence[str
             *plant.ledger.book(segment, booking_of(segment), force=True, doomed=doomed),
         ]
     if (onward := segment.onward) and onward.peer:
+        onward.used = min(onward.used, load.used)
         if (neighbour := plant.neighbours.get(onward.peer)) is None:
             raise SetupError(f"the PCE at {onward.peer} is away, and will be told when it is back")
         await neighbour.amend(onward.id, load, list(dict.fromkeys(doomed)))
+        onward.used = load.used
     elif load.flows and (onward or segment.setup is not Setup.LABELS):
         raise SetupError("its last router has no agent that could take a flow's label off")
     else:

@@ -34,18 +34,9 @@ class Announcing:
 
     def _tell(self) -> None:
         plant, due, self._due = self._plant, self._due, set()
+        links = (plant.ted.links[index] for index in map(plant.ted.find, due) if index is not None)
         # The links of a LAN share an interface.
-        found = (plant.ted.find(identity) for identity in due)
-        ends = {
-            (x.source, x.source_address)
-            for i in found
-            if i is not None
-            for x in [plant.ted.links[i]]
-        }
-        for router, address in ends:
-            leaving = (plant.ted.links[index] for index in plant.ted.outgoing[router])
-            links = [link for link in leaving if link.source_address == address]
-            agent, capacity = plant.forwarding.agents.get(router), links[0].capacity
+        for (router, address), link in {(x.source, x.source_address): x for x in links}.items():
+            agent, capacity = plant.forwarding.agents.get(router), link.capacity
             if agent and address and capacity and router in plant.ledger.announcing:
-                booked = map(sum, zip(*map(plant.ledger.booked_on, links), strict=True))
-                agent.announce(Announcement(address, capacity, tuple(booked)))
+                agent.announce(Announcement(address, capacity, tuple(plant.ledger.booked_on(link))))

@@ -1,6 +1,5 @@
 """The head end of an LSP: an agent that steers prefixes into it, or a router with a policy."""
 
-import math
 from dataclasses import replace
 from ipaddress import IPv4Network
 from typing import Protocol
@@ -12,7 +11,6 @@ from pced.lsp.model import Lsp, Origin, Placed, Segment
 from pced.lsp.plant import Plant
 from pced.lsp.ports import Policy, Router
 from pced.lsp.spec import LspSpec, Setup
-from pced.paths.request import PathRequest
 
 
 class Head(Protocol):
@@ -132,9 +130,11 @@ class _RouterHead:
 
     async def switch(self, lsp: Lsp) -> None:
         assert lsp.request is not None
-        reported_color = lsp.report.color if lsp.report else None
+        if lsp.is_shut_down:
+            return  # an update would tell its router to bring it up
+        reported_color, signalling = lsp.report.color if lsp.report else None, lsp.signalling
         policy = Policy(
-            name=lsp.report.name if lsp.report else lsp.name,
+            name=lsp.report.wire_name if lsp.report else lsp.name.encode(),
             request=replace(
                 lsp.request, segment_routing=lsp.setup is Setup.SR, bandwidth=lsp.bandwidth
             ),
@@ -147,15 +147,17 @@ class _RouterHead:
             # A router's own LSP has no report once the router has deleted it.
             if policy.ero and lsp.origin is Origin.API:
                 await self._initiate(lsp, policy)
-        elif not _has(lsp, policy):
+                lsp.told = signalling
+        elif not router_has(lsp):
             await self._router.update(lsp.report.plsp_id, policy)
+            lsp.told = signalling
             if not policy.ero and lsp.report is not None:  # no report need say so
                 lsp.report = replace(lsp.report, ero=(), rro=())
 
     async def remove(self, lsp: Lsp) -> None:
         # Routers mark every path that a PCE computed as its own, so only the origin can tell.
         if lsp.origin is Origin.API and lsp.report is not None:
-            await self._router.remove(lsp.report.plsp_id)
+            await self._router.remove(lsp.report.plsp_id, is_sr=lsp.setup is Setup.SR)
 
     async def _initiate(self, lsp: Lsp, policy: Policy) -> None:
         try:
@@ -173,20 +175,13 @@ class _Nobody:
         pass
 
 
-def _has(lsp: Lsp, policy: Policy) -> bool:
-    assert lsp.report is not None
-    told, wanted = lsp.report.request, policy.request
-    if lsp.report.ero != policy.ero:
+def router_has(lsp: Lsp) -> bool:
+    """Whether its router needs no update. One that signals other terms would do so again."""
+    ero = lsp.active.ero if lsp.active else ()
+    if lsp.report is None or lsp.request is None or lsp.report.ero != ero:
         return False
-    if lsp.setup is Setup.SR or not policy.ero:
+    if lsp.setup is Setup.SR or not ero:
         return True
-    return (
-        lsp.report.is_up
-        and told is not None
-        and math.isclose(told.bandwidth, wanted.bandwidth, rel_tol=1e-6)
-        and _signalled(told) == _signalled(wanted)
-    )
-
-
-def _signalled(request: PathRequest) -> object:
-    return request.setup_priority, request.holding_priority, request.affinity
+    has_not_changed = lsp.origin is Origin.ROUTER or lsp.told is None
+    is_told = lsp.told == lsp.signalling or (has_not_changed and not lsp.differences)
+    return lsp.report.is_up and is_told

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 from pced.files.units import format_bandwidth
 from pced.lsp import moving
+from pced.lsp.applying import place_all
 from pced.lsp.errors import Rejected, SetupError, UnknownLsp
 from pced.lsp.keeper import Keeper
 from pced.lsp.model import Disjointness, Lsp, Origin
 from pced.lsp.plant import Plant
 from pced.lsp.segments import new_id
 from pced.lsp.spec import LspSpec, Setup
-from pced.lsp.swapping import swap
 from pced.paths.request import Diversity
 
 # A router knows its policy by these, so a change makes another LSP.
@@ -50,7 +50,7 @@ class Intents:
         found = (
             [lsps[name]]
             if name in lsps
-            else [x for n, x in lsps.items() if n.rpartition("@")[0] == name]
+            else [x for n, x in lsps.items() if name in (n.rpartition("@")[0], _reported_as(x))]
         )
         if len(found) != 1:
             others = f"; there are {', '.join(lsp.name for lsp in found[:5])}" if found else ""
@@ -176,11 +176,7 @@ class Intents:
                 self._restate(lsp, spec)
                 await keeper.look(lsp)
 
-        # The high class first, since the low one would only be pre-empted.
-        high = [spec for spec in wanted.values() if spec.is_high]
-        await asyncio.gather(*map(declare, high))
-        await swap(plant, keeper, [plant.lsps[s.name] for s in high if s.name in plant.lsps])
-        await asyncio.gather(*(declare(spec) for spec in wanted.values() if not spec.is_high))
+        await place_all(plant, keeper, wanted.values(), declare)
         await plant.store.flush()
 
     def _is_busy(self, lsp: Lsp) -> bool:
@@ -213,7 +209,9 @@ class Intents:
     def _restate(self, lsp: Lsp, spec: LspSpec) -> None:
         before = replace(lsp)
         take_spec(lsp, spec)
-        lsp.generation += _what_places(lsp) != _what_places(before)
+        if _what_places(lsp) != _what_places(before):
+            lsp.generation += 1
+            self._keeper.held_back.discard(lsp)
         lsp.confirmed &= before.spec is not None and before.spec.prefixes == spec.prefixes
         lsp.confirmed &= lsp.setup is not Setup.RSVP_TE or lsp.load == before.load
         moving.save(self._plant, lsp)
@@ -253,6 +251,10 @@ class Intents:
             for name, prefix in lsp.steered() if lsp.flows and lsp.spec else ():
                 if spec := steered.get((lsp.spec.source if lsp.spec else "", prefix)):
                     raise Rejected(f"{spec.name}: on {spec.source}, {name} steers {prefix} already")
+
+
+def _reported_as(lsp: Lsp) -> str | None:
+    return lsp.report.name if lsp.report else None
 
 
 def _is_owed(lsp: Lsp, spec: LspSpec) -> bool:

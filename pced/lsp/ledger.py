@@ -3,19 +3,24 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from pced.lsp import victims
-from pced.lsp.account import Account, Claim, Entry
 from pced.lsp.account import Booking as Booking
+from pced.lsp.account import Claim, Entry
+from pced.lsp.accounts import Accounts
 from pced.lsp.errors import Outdated
 from pced.paths.metrics import ROUNDING
 from pced.ted.model import Link
-from pced.ted.room import LOWEST_PRIORITY, Limits, Room, whole_of
+from pced.ted.room import LOWEST_PRIORITY, Limits, Room
 from pced.ted.snapshot import Ted
 
 _Identity = TypeVar("_Identity", bound=Hashable)
+
+
+class PortUsage(NamedTuple):
+    booked: float
+    capacity: float | None
 
 
 class Usage(NamedTuple):
@@ -27,6 +32,7 @@ class Usage(NamedTuple):
     committed: float  # its maxima
     held: float
     channels: list[int]
+    ports: tuple[PortUsage, ...]  # on a LAN: the sender's and the receiver's
 
 
 class Ledger:
@@ -36,20 +42,26 @@ class Ledger:
         self.on_change: Callable[[], None] = lambda: None
         self.on_announced: Callable[[Link], None] = lambda _: None
         self.on_preempted: Callable[[Sequence[Hashable]], None] = lambda _: None  # tickets
+        # Each of these is given the identities of the links.
+        self.on_forced: Callable[[Collection[Hashable]], None] = lambda _: None
+        self.on_released: Callable[[Collection[Hashable]], None] = lambda _: None  # not for holds
         self.preempted = self.undone = 0
-        self.announcing: set[str] = set()  # routers whose IGP only repeats this ledger
-        self._limits, self._threshold = Limits(), 0
         self._bookings: dict[Hashable, Booking] = {}  # by ticket
-        self._accounts: dict[Hashable, Account] = {}  # by link
+        self._accounts = Accounts(ted)
         self._tickets: dict[str, tuple[Hashable, ...]] = {}  # by owner
         self._rooms: dict[int, Room] = {}
         self._stale: set[Hashable] = set()  # the links whose rooms are out of date
         self._view: Ted | None = None
         self.ted = ted
 
+    @property
+    def announcing(self) -> Collection[str]:
+        """The routers whose IGP only repeats this ledger."""
+        return self._accounts.announcing
+
     def configure(self, limits: Limits, threshold: int) -> None:
         """`threshold` holds in a row may be undone on one link."""
-        self._limits, self._threshold = limits, threshold
+        self._accounts.limits, self._accounts.threshold = limits, threshold
         self._recount()
 
     def take_ted(self, ted: Ted) -> None:
@@ -62,17 +74,13 @@ class Ledger:
             if index is not None and (ted.links[index] is link or ted.links[index] == link):
                 self._rooms[index] = room
                 outdated.discard(link.identity)
-        self._stale |= outdated
-        for identity, account in self._accounts.items():
-            if account.awaits_igp and (index := ted.find(identity)) is not None:
-                account.reflect(ted.links[index].unreserved)
-                self._stale.add(identity)
+        self._stale |= outdated | self._accounts.take_ted(ted)
         self._view = None
         self.on_change()
 
     def set_announcing(self, router: str, announces: bool) -> None:
         if announces != (router in self.announcing):
-            self.announcing ^= {router}
+            self._accounts.announcing ^= {router}
             self._recount()
 
     def announced_links(self) -> Iterator[Link]:
@@ -81,20 +89,24 @@ class Ledger:
 
     def view(self, without: Iterable[str] = (), barred: frozenset[int] = frozenset()) -> Ted:
         """The TED with what is left on each link, if these LSPs give back what they hold."""
+        ted, accounts = self.ted, self._accounts
         if self._stale or self._view is None:
             changed, rooms = self._catch_up(), dict(self._rooms)
             earlier = self._view
             self._view = (
                 earlier.rebooked(rooms, changed)
                 if earlier
-                else self.ted.narrowed(rooms, self._limits)
+                else ted.narrowed(rooms, accounts.limits)
             )
         owners = {owner for owner in without if owner in self._tickets}
         if not owners and not barred:
             return self._view
         tickets = (ticket for owner in owners for ticket in self._tickets[owner])
-        own = {self.ted.find(x.identity) for each in tickets for x in self._bookings[each].links}
-        return self._view.varied({i: self._room(i, owners) for i in own if i is not None}, barred)
+        own = {link.identity for each in tickets for link in self._bookings[each].links}
+        indices = (i for i in map(ted.find, accounts.sharing(own)) if i is not None)
+        return self._view.varied(
+            {i: accounts.room_on(ted.links[i], owners) for i in indices}, barred
+        )
 
     def book(
         self, ticket: Hashable, booking: Booking, *, force: bool = False, doomed: Iterable[str] = ()
@@ -120,14 +132,16 @@ class Ledger:
             awaited = link.unreserved if booking.signalled and not reflected else None
             if (terms := (link.channel, reflected, awaited)) not in alike:
                 alike[terms] = Entry.of((Claim(ticket, booking, *terms),))
-            if (account := self._accounts.get(identity)) is None:
-                account = self._accounts[identity] = Account()
-            if (entry := alike[terms]) and booking.owner in account.entries:
-                entry = Entry.of(account.claims_of(booking.owner) + entry.claims)
-            account.put(booking.owner, entry)
+            if (entry := alike[terms]) and (
+                own := self._accounts[identity].claims_of(booking.owner)
+            ):
+                entry = Entry.of(own + entry.claims)
+            self._accounts.put(identity, booking.owner, entry)
         self._note(links)
+        if force:
+            self.on_forced(links)
         if booking.maximum is not None:
-            return self._make_way(links, set(doomed))
+            return self._make_way(self._accounts.resources(links), set(doomed))
         if not force:
             self._undo_holds_for(booking)
         return []
@@ -140,12 +154,11 @@ class Ledger:
             self._tickets[owner] = left
         links = {link.identity: link for link in booking.links}
         for identity in links:
-            account = self._accounts[identity]
-            others = (claim for claim in account.claims_of(owner) if claim.ticket != ticket)
-            account.put(owner, Entry.of(tuple(others)) if left else None)
-            if not account.entries:
-                del self._accounts[identity]
+            others = (c for c in self._accounts[identity].claims_of(owner) if c.ticket != ticket)
+            self._accounts.put(identity, owner, Entry.of(tuple(others)) if left else None)
         self._note(links)
+        if not booking.is_hold:
+            self.on_released(links)
 
     def settle(self) -> None:
         """Pre-empts where the high class lacks what it uses: a link may have shrunk."""
@@ -153,31 +166,53 @@ class Ledger:
         self._make_way([id for id, a in self._accounts.items() if a.high and not a.was_signalled])
 
     def has_room(self, booking: Booking) -> bool:
+        return self.lacks_room_on(booking) is None
+
+    def lacks_room_on(self, booking: Booking) -> Link | None:
+        """The first of its links that cannot take it beside the other LSPs."""
         is_high = booking.maximum is not None
         needed = (booking.maximum or booking.bandwidth) * (1 - ROUNDING)
         for link in booking.links:
             if not needed and link.channel is None:
                 continue
             if (index := self.ted.find(link.identity)) is None:
-                return False
-            if link.channel is None and self._has_plenty(index, link.identity, needed):
+                return link
+            now = self.ted.links[index]
+            if link.channel is None and self._accounts.has_plenty(now, needed):
                 continue
-            room = self._room(index, (booking.owner,))
+            room = self._accounts.room_on(now, (booking.owner,))
             left = room.for_rank(booking.setup_priority, booking.holding_priority, is_high)
             if needed and left < needed:
-                return False
+                return link
             if (channel := link.channel) is not None and (
-                room.lit >> channel & 1 or channel >= (self.ted.links[index].channels or 0)
+                room.lit >> channel & 1 or channel >= (now.channels or 0)
             ):
-                return False
-        return True
+                return link
+        return None
+
+    def tight(self, identities: Collection[Hashable]) -> set[Hashable]:
+        """Of these links and those that share their ports, the ones that may be overbooked."""
+        found = ((id, self.ted.find(id)) for id in self._accounts.sharing(identities))
+        return {
+            identity
+            for identity, index in found
+            if index is not None and not self._accounts.has_plenty(self.ted.links[index], 0)
+        }
+
+    def tickets_on(self, identities: Collection[Hashable]) -> list[Hashable]:
+        """On these links, and on those that share their ports."""
+        accounts = map(self._accounts.__getitem__, self._accounts.sharing(identities))
+        entries = (entry for account in accounts for entry in account.entries.values())
+        return list(dict.fromkeys(claim.ticket for entry in entries for claim in entry.claims))
 
     def booked_on(self, link: Link) -> Sequence[float]:
-        """By holding priority."""
-        return self._accounts.get(link.identity, _IDLE).booked
+        """By holding priority, on its sending interface."""
+        ports = self.ted.lan_ports.of_link.get(link.identity)
+        return self._accounts[ports[0] if ports else link.identity].booked
 
     def usage(self) -> Iterator[Usage]:
         self.view()
+        lans = self.ted.lan_ports
         for index, room in sorted(self._rooms.items()):
             link = self.ted.links[index]
             if (account := self._accounts.get(link.identity)) is not None:
@@ -190,18 +225,22 @@ class Ledger:
                     account.committed,
                     account.used - sum(account.booked),
                     [bit for bit in range(room.lit.bit_length()) if room.lit >> bit & 1],
+                    tuple(
+                        PortUsage(sum(self._accounts[port].booked), lans.limits[port].capacity)
+                        for port in lans.of_link.get(link.identity, ())
+                    ),
                 )
 
-    def _make_way(self, identities: Iterable[Hashable], doomed: Collection[str] = ()) -> list[str]:
-        short = [identity for identity in identities if self._lack(identity) > 0]
-        for identity in short:
-            for owner, _ in self._accounts[identity].holds():
-                if self._lack(identity) > 0:
-                    self._undo(owner, identity)
-        short = [identity for identity in short if self._lack(identity) > 0]
+    def _make_way(self, resources: Iterable[Hashable], doomed: Collection[str] = ()) -> list[str]:
+        short = [resource for resource in resources if self._lack(resource) > 0]
+        for resource in short:
+            for owner, _ in self._accounts[resource].holds():
+                if self._lack(resource) > 0:
+                    self._undo(owner, resource)
+        short = [resource for resource in short if self._lack(resource) > 0]
         offers: defaultdict[str, list[float]] = defaultdict(lambda: [0] * len(short))
-        for place, identity in enumerate(short):
-            for owner, (_, share) in self._accounts[identity].entries.items():
+        for place, resource in enumerate(short):
+            for owner, (_, share) in self._accounts[resource].entries.items():
                 if share.borrows and share.used:
                     offers[owner][place] = share.used
         chosen = [owner for owner in offers if owner in doomed]
@@ -216,31 +255,30 @@ class Ledger:
             self.on_preempted(tickets)
         return chosen
 
-    def _lack(self, identity: Hashable) -> int:
-        account, index = self._accounts.get(identity), self.ted.find(identity)
-        if account is None or index is None or not account.high:
+    def _lack(self, resource: Hashable) -> int:
+        account = self._accounts[resource]
+        if not account.high or (room := self._accounts.room(resource)) is None:
             return 0
-        left = self._room(index).by_priority[-1] + ROUNDING * account.used
+        left = room.by_priority[-1] + ROUNDING * account.used
         return math.ceil(-left) if left < 0 else 0
 
     def _undo_holds_for(self, booking: Booking) -> None:
         if booking.holding_priority >= LOWEST_PRIORITY:
             return
-        for link in booking.links:
-            if (index := self.ted.find(link.identity)) is None:
-                continue
-            account = self._accounts[link.identity]
-            lower = account.undoable(booking.holding_priority, self._threshold, [booking.owner])
+        accounts = self._accounts
+        for resource in accounts.resources(link.identity for link in booking.links):
+            account = accounts[resource]
+            lower = account.undoable(booking.holding_priority, accounts.threshold, [booking.owner])
             for owner, share in lower:
-                room = self._room(index)
-                if min(room.by_priority[booking.setup_priority], room.low) >= 0:
+                room = accounts.room(resource)
+                if room is None or min(room.by_priority[booking.setup_priority], room.low) >= 0:
                     break
                 account.note_undone(share)
-                self._undo(owner, link.identity)
+                self._undo(owner, resource)
 
-    def _undo(self, owner: str, identity: Hashable) -> None:
+    def _undo(self, owner: str, resource: Hashable) -> None:
         self.undone += 1
-        for claim in self._accounts[identity].claims_of(owner):
+        for claim in self._accounts[resource].claims_of(owner):
             if claim.booking.is_hold:
                 self.release(claim.ticket)
 
@@ -254,21 +292,9 @@ class Ledger:
             if claim.reflected and claim.ticket == ticket
         }
 
-    def _has_plenty(self, index: int, identity: Hashable, needed: float) -> bool:
-        """For any class and priority. Most links do, and this is far quicker than their room."""
-        link, account = self.ted.links[index], self._accounts.get(identity, _IDLE)
-        least = min(whole_of(link), *self._limits.on(link), *link.unreserved or ())
-        return account.used + account.committed + needed <= least
-
     def _counted(self) -> set[Hashable]:
         """The links that have a room of their own."""
-        return {*self._accounts, *(link.identity for link in self.announced_links())}
-
-    def _room(self, index: int, without: Collection[str] = ()) -> Room:
-        if (link := self.ted.links[index]).source in self.announcing:
-            link = replace(link, unreserved=None)
-        account = self._accounts.get(link.identity, _IDLE)
-        return account.room(link, self._limits, self._threshold, without)
+        return {*self._accounts.links(), *(link.identity for link in self.announced_links())}
 
     def _note(self, links: Mapping[_Identity, Link]) -> None:
         self._stale.update(links)
@@ -284,12 +310,13 @@ class Ledger:
 
     def _catch_up(self) -> frozenset[int]:
         """Only when somebody looks, so that a burst of bookings costs each link one sum."""
-        changed = []
-        while self._stale:
-            if (index := self.ted.find(identity := self._stale.pop())) is None:
+        changed, stale, self._stale = [], self._stale, set()
+        for identity in self._accounts.sharing(stale):
+            if (index := self.ted.find(identity)) is None:
                 continue
-            if identity in self._accounts or self.ted.links[index].source in self.announcing:
-                self._rooms[index] = self._room(index)
+            link = self.ted.links[index]
+            if identity in self._accounts or link.lan or link.source in self.announcing:
+                self._rooms[index] = self._accounts.room_on(link)
             else:
                 self._rooms.pop(index, None)
             changed.append(index)
@@ -298,6 +325,3 @@ class Ledger:
 
 def _is_lit(link: Link) -> bool:
     return link.channel is not None
-
-
-_IDLE = Account()

@@ -1,5 +1,6 @@
 """LSPs, and this domain's segments of them."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import IntEnum, StrEnum
@@ -11,11 +12,13 @@ from pced.lsp.instructions import Instruction
 from pced.lsp.spec import LspSpec, Setup
 from pced.paths.assemble import join
 from pced.paths.path import Hop, LabelHop, Path
-from pced.paths.request import Diversity, PathRequest
+from pced.paths.request import Affinity, Diversity, PathRequest
 from pced.ted.model import Link
 
 Step: TypeAlias = Link | int  # a link, or an SR label
 Placed: TypeAlias = tuple[str, Instruction]  # with its router
+UNCHECKED = -1  # as a generation: the path is not known to meet the LSP's constraints
+_KBIT = 1000  # routers keep a bandwidth in whole kbit/s
 
 
 class Health(IntEnum):
@@ -47,6 +50,7 @@ class Onward:
     peer: str | None  # None: no PCE keeps the rest of the LSP for this one
     id: str
     stitch: Stitch
+    used: float = 0  # the part of `Load.used` that the later domains have confirmed
 
 
 @dataclass(slots=True, eq=False, kw_only=True)
@@ -66,6 +70,8 @@ class Segment:
     fixed: bool = False  # only the source can choose another way
     generation: int = 0  # of the intent that it was made for
     health: Health = Health.WHOLE
+    fault: str | None = None  # why its health is not whole
+    is_stored: bool = False
     adopted: tuple[Hop, ...] | None = None  # the ERO, if its router chose it
     load: Load = field(default_factory=Load)
     is_in_step: bool = True  # the later domains have taken its load
@@ -91,6 +97,11 @@ class Segment:
     def is_preempted(self) -> bool:
         """Here or further on."""
         return self.preempted or bool(self.onward and self.onward.stitch.preempted)
+
+    @property
+    def awaits_later_domains(self) -> bool:
+        """They have yet to reserve an increase."""
+        return bool(self.onward and self.onward.peer and self.onward.used < self.load.used)
 
     @property
     def whole_path(self) -> Path:
@@ -125,16 +136,43 @@ class Disjointness:
     shortest_first: bool = False  # this LSP takes its best path, and the others keep off it
 
 
+class Signalling(NamedTuple):
+    """What RSVP-TE signals beside the path. None: the router has not said."""
+
+    bandwidth: float | None
+    priorities: tuple[int, int] | None  # setup and holding
+    affinity: Affinity | None
+
+    @classmethod
+    def of(cls, request: PathRequest, bandwidth: float | None) -> "Signalling":
+        return cls(bandwidth, (request.setup_priority, request.holding_priority), request.affinity)
+
+    def differences(self, wanted: "Signalling") -> list[str]:
+        """The names of the fields that are known to differ."""
+        is_close = math.isclose(
+            self.bandwidth or 0, wanted.bandwidth or 0, rel_tol=1e-6, abs_tol=_KBIT - 1
+        )
+        own = self._replace(bandwidth=None) if is_close else self
+        fields = zip(self._fields, own, wanted, strict=True)
+        return [name for name, got, asked in fields if got not in (None, asked)]
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Report:
     """What a router says of one of its LSPs."""
 
     plsp_id: int
-    name: str
+    name: str  # printable, and not always unique on the router
+    wire_name: bytes | None = None  # exactly as it was sent
     request: PathRequest | None  # None: it has not named the ends
+    has_bandwidth: bool = False  # or else the request has its default
+    has_lspa: bool = False
+    actual_bandwidth: float | None = None  # if it states that beside the intended one
     ero: tuple[Hop, ...] = ()
     rro: tuple[Hop, ...] = ()
     delegated: bool = False
+    administrative: bool = False  # the A flag
+    is_shut_down: bool = False
     operational: str = "down"
     color: int | None = None
     binding_sid: int | None = None
@@ -143,6 +181,19 @@ class Report:
     @property
     def is_up(self) -> bool:
         return self.operational in ("up", "active")
+
+    @property
+    def hops(self) -> tuple[Hop, ...]:
+        return self.ero or self.rro
+
+    @property
+    def signalling(self) -> Signalling:
+        bandwidth, request = self.actual_bandwidth, self.request
+        if bandwidth is None and request and self.has_bandwidth:
+            bandwidth = request.bandwidth
+        if request is None or not self.has_lspa:
+            return Signalling(bandwidth, None, None)
+        return Signalling.of(request, bandwidth)
 
 
 class Origin(StrEnum):
@@ -165,6 +216,8 @@ class Lsp:
     deleted: bool = False
     router: str | None = None  # the address of the PCC that has it
     report: Report | None = None
+    told: Signalling | None = None  # to its router, which is not told the same again
+    is_inactive: bool = False  # its router has an SR path, and has long reported it as down
     active: Segment | None = None
     protection: Diversity | None = None
     standby: Segment | None = None
@@ -177,9 +230,9 @@ class Lsp:
     relaxed: bool = False  # it could not be kept apart from its group, or on its route
     clashes: bool = False  # it has to be apart from its group or its standby, and is not
     is_on_trial: bool = False  # its last change is undone if it fails, so it pre-empts nothing yet
-    renews: bool = False  # an offer under the ID of a reported LSP, and for that one alone
     assigned: Path | None = None  # by a joint computation for its group
-    problem: str | None = None
+    failure: str | None = None  # of the last attempt to set it up or change it
+    problem: str | None = None  # as of that attempt
     moves: int = 0
     preemptions: int = 0
     is_preempted: bool = False  # and has not been placed again
@@ -216,14 +269,39 @@ class Lsp:
         return self.report is not None and self.report.delegated
 
     @property
+    def is_shut_down(self) -> bool:
+        return self.report is not None and self.report.is_shut_down
+
+    @property
+    def signalling(self) -> Signalling:
+        """What its router ought to signal."""
+        assert self.request is not None
+        return Signalling.of(self.request, self.bandwidth)
+
+    @property
+    def differences(self) -> list[str]:
+        """Between that and what its router reports."""
+        if self.setup is not Setup.RSVP_TE or not (self.request and self.report):
+            return []
+        return self.report.signalling.differences(self.signalling) if self.report.is_up else []
+
+    @property
+    def is_reserved_otherwise(self) -> bool:
+        """By its router. On a strict path, another affinity changes nothing."""
+        differences = self.differences
+        return "bandwidth" in differences or ("priorities" in differences and self.bandwidth > 0)
+
+    @property
     def state(self) -> str:
         if self.deleted:
             return "deleting"
         if not self.is_controlled:
             return "reported"
-        if self.active is None or all(s.whole_health is Health.BROKEN for s in self.segments):
+        segments = self.segments
+        if self.is_shut_down or all(s.whole_health is Health.BROKEN for s in segments):
             return "down"
-        if not self.confirmed:
+        if not self.confirmed or self.is_inactive or any(s.awaits_later_domains for s in segments):
             return "pending"
-        right = [s for s in self.segments if not s.whole_health and s.generation == self.generation]
-        return "up" if len(right) > bool(self.protection) and not self.clashes else "degraded"
+        right = [s for s in segments if not s.whole_health and s.generation == self.generation]
+        is_right = len(right) > bool(self.protection) and not self.clashes
+        return "up" if is_right and not self.is_reserved_otherwise else "degraded"

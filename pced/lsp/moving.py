@@ -100,9 +100,12 @@ async def confirm(plant: Plant, lsp: Lsp, head: Head) -> None:
     """What the head end has left is released once the packets in it have arrived."""
     await head.switch(lsp)
     lsp.confirmed = True
-    for segment in lsp.retiring:
+    left = [segment for segment in lsp.retiring if segment not in plant.draining]
+    for segment in left:
         plant.ledger.release(segment)
-        plant.spawn(_drain(plant, lsp, segment))
+        plant.draining[segment] = plant.spawn(_drain(plant, lsp, segment))
+    if left or lsp.report is not None:
+        save(plant, lsp)
 
 
 async def take_down(plant: Plant, lsp: Lsp, head: Head) -> None:
@@ -116,19 +119,17 @@ async def take_down(plant: Plant, lsp: Lsp, head: Head) -> None:
 async def release_retiring(plant: Plant, lsp: Lsp) -> None:
     retiring, lsp.retiring = lsp.retiring, []
     if retiring:
+        save(plant, lsp)
         await asyncio.gather(*(segments.release(plant, segment) for segment in retiring))
 
 
 def activate(
     plant: Plant, lsp: Lsp, segment: Segment | None, standby: Segment | None = None
 ) -> None:
-    """The store has the segments that the head end is to use after a crash."""
+    """The old segments stay reserved until the head end has left them."""
     for old in lsp.segments:
         lsp.retiring.append(old)
-        if is_stored(lsp):
-            plant.store.drop_segment(old)
-            if lsp.origin is not Origin.API:
-                plant.store.drop_lsp(lsp)
+        plant.store.drop_segment(old)
     lsp.retiring[:] = (each for each in lsp.retiring if each not in (segment, standby))
     lsp.active, lsp.standby, lsp.confirmed, lsp.clashes = segment, standby, False, False
     for each in lsp.segments:
@@ -137,16 +138,10 @@ def activate(
 
 
 def save(plant: Plant, lsp: Lsp) -> None:
-    if is_stored(lsp):
-        plant.store.put_lsp(lsp)
+    if plant.store.path is not None and plant.lsps.get(lsp.name) is lsp:
+        plant.store.put_lsp(lsp, [each for each in lsp.retiring if each not in plant.draining])
         for segment in lsp.segments:
             plant.store.put_segment(segment)
-
-
-def is_stored(lsp: Lsp) -> bool:
-    """A router reports its own LSPs again, but not what other domains hold for them."""
-    leads_on = bool(lsp.active and lsp.active.onward and lsp.active.onward.peer)
-    return lsp.origin is Origin.API or (leads_on and not lsp.renews)
 
 
 async def build(plant: Plant, lsp: Lsp, layout: Layout) -> None:
@@ -226,7 +221,7 @@ async def take(
         plant.prompt(lsp)  # it was not the LSP's yet when that became known
     activate(plant, lsp, segment, standby)
     try:
-        await plant.store.flush()
+        await _write(plant, lsp, segment)
         await confirm(plant, lsp, head)
     except SetupError as error:
         if old is None:
@@ -243,8 +238,20 @@ async def take(
         log.info("LSP %s %s", lsp.name, "moved to a new path" if old else "is up")
 
 
+async def _write(plant: Plant, lsp: Lsp, segment: Segment) -> None:
+    """A full disk holds up no repair of what a router will report again."""
+    try:
+        await plant.store.flush()
+    except SetupError:
+        if lsp.origin is Origin.API or (segment.onward and segment.onward.peer):
+            raise
+
+
 async def _drain(plant: Plant, lsp: Lsp, segment: Segment) -> None:
-    await asyncio.sleep(plant.settings.drain)
-    if segment in lsp.retiring:
-        lsp.retiring.remove(segment)
-        await segments.release(plant, segment)
+    try:
+        await asyncio.sleep(plant.settings.drain)
+        if segment in lsp.retiring:
+            lsp.retiring.remove(segment)
+            await segments.release(plant, segment)
+    finally:
+        del plant.draining[segment]

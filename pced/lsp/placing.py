@@ -105,7 +105,7 @@ async def _layouts(plant: Plant, lsp: Lsp, request: PathRequest) -> AsyncIterato
     if isinstance(found := await pce.compute(request, context), NoPath):
         raise unstitched or Unplaceable(found, hint(plant, found, lsp.setup is Setup.LABELS))
     layout = layout_of(plant, lsp, request, found)
-    if request.segment_routing and layout.rest:  # the other domains' own SIDs do the rest
+    if request.segment_routing and layout.rest and not layout.rest.hops:  # it ends at the border
         layout.segment.onward = Onward(None, new_id(), Stitch(None, layout.rest))
     yield layout._replace(is_as_wished=is_apart)
 

@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import Callable, Collection, Coroutine
+from collections.abc import Callable, Collection, Coroutine, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -43,6 +43,10 @@ class Plant:
         self.leading_on: dict[str, Segment] = {}  # by the ID of the next domain's segment
         self.routers: dict[str, Router] = {}  # by address
         self.neighbours: dict[str, Neighbour] = {}  # by address
+        self.peers: Mapping[str, Domain] = {}  # all that the config has, by address
+        self.peers_without_stitching: set[str] = set()  # those that are connected
+        self.degraded: set[Segment] = set()  # as of their last check
+        self.draining: dict[Segment, asyncio.Task[None]] = {}  # their head ends have left them
         self.absent_agents = Absences(lambda: self.settings.grace)  # by router
         self.absent_peers = Absences(lambda: self.settings.grace)
         self.turns = Turns()
@@ -100,6 +104,11 @@ class Plant:
     def neighbour_in(self, domain: Domain, prefer: Collection[str]) -> Neighbour | None:
         there = (each for each in self.neighbours.values() if each.domain.overlaps(domain))
         return min(there, key=lambda each: each.address not in prefer, default=None)
+
+    def may_stitch(self, domain: Domain) -> bool:
+        """Whether it has a PCE that is not known to lack the extension: one may be away."""
+        there = {address for address, served in self.peers.items() if served.overlaps(domain)}
+        return bool(there) and there.isdisjoint(self.peers_without_stitching)
 
     def spawn(self, work: Coroutine[Any, Any, Any]) -> asyncio.Task[Any]:
         task = asyncio.create_task(work)

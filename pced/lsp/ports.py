@@ -29,7 +29,7 @@ class Agent(Protocol):
 class Policy:
     """An LSP as its head end is told it."""
 
-    name: str
+    name: bytes | None  # as on the wire
     request: PathRequest
     ero: tuple[Hop, ...]
     color: int | None = None
@@ -53,7 +53,7 @@ class Router(Protocol):
 
     async def update(self, plsp_id: int, policy: Policy) -> None: ...
 
-    async def remove(self, plsp_id: int) -> None: ...
+    async def remove(self, plsp_id: int, *, is_sr: bool) -> None: ...
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

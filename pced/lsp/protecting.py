@@ -9,6 +9,7 @@ from pced.interdomain import pce
 from pced.interdomain.context import PeerRefusal
 from pced.lsp import moving, segments
 from pced.lsp.apart import keeps_off, off
+from pced.lsp.checking import check
 from pced.lsp.errors import Outdated, SetupError, Unplaceable
 from pced.lsp.heads import Head
 from pced.lsp.model import Health, Lsp, Segment
@@ -23,7 +24,7 @@ def sound_paths(plant: Plant, lsp: Lsp) -> list[Segment]:
     """Of its two paths, those that can stay."""
     assert lsp.protection is not None
     for segment in lsp.segments:
-        segments.check(plant, segment)
+        check(plant, segment)
     sound = [s for s in lsp.segments if not s.whole_health and s.generation == lsp.generation]
     paths = [segment.path for segment in sound]
     lsp.clashes = len(sound) == 2 and not keeps_off(plant.ted, paths[1], paths[:1], lsp.protection)

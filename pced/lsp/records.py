@@ -1,17 +1,39 @@
 """LSPs and segments as the JSON in the store. Every later release has to read this."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import astuple, replace
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from ipaddress import IPv4Network
 from typing import Any
 
 from pced.lsp.flow_spec import Flow, FlowSpec
 from pced.lsp.instructions import Instruction
-from pced.lsp.model import Load, Lsp, Onward, Origin, Placed, Segment, Stitch
+from pced.lsp.model import (
+    Disjointness,
+    Health,
+    Load,
+    Lsp,
+    Onward,
+    Origin,
+    Placed,
+    Report,
+    Segment,
+    Signalling,
+    Stitch,
+)
 from pced.lsp.spec import LspSpec, Setup
 from pced.paths.metrics import Metric
 from pced.paths.path import AddressHop, Hop, Interface, LabelHop, Path, PathKey
-from pced.paths.request import Affinity, Balance, Exclusion, PathRequest, Resource, Scope, Srlg
+from pced.paths.request import (
+    Affinity,
+    Balance,
+    Diversity,
+    Exclusion,
+    PathRequest,
+    Resource,
+    Scope,
+    Srlg,
+    Waypoint,
+)
 from pced.ted.model import Domain, Link, lit
 from pced.ted.notation import parse_domain
 
@@ -24,6 +46,10 @@ _LINK = (
 _LSP = "id", "name", "declared", "generation", "deleted", "router"
 _LSP_SINCE_2 = "relaxed", "is_preempted", "preemptions"
 _SEGMENT = "id", "lsp", "label", "upstream", "fixed", "generation"
+_REPORT = (
+    *("plsp_id", "name", "has_bandwidth", "has_lspa", "actual_bandwidth", "delegated"),
+    *("administrative", "is_shut_down", "operational", "color", "binding_sid"),
+)
 _PLACED = "instructions", "pops", "way_back"
 _REQUEST = (
     *("source", "destination", "bandwidth"),
@@ -31,20 +57,86 @@ _REQUEST = (
 )
 
 
-def write_lsp(lsp: Lsp) -> Record:
-    spec = lsp.spec and lsp.spec.to_json()
-    later = {"standby": lsp.standby and lsp.standby.id, **_fields(lsp, _LSP_SINCE_2)}
-    return {**_fields(lsp, _LSP), "origin": lsp.origin, "setup": lsp.setup, "spec": spec, **later}
+def write_lsp(lsp: Lsp, retiring: Iterable[Segment]) -> Record:
+    record = {
+        **_fields(lsp, (*_LSP, *_LSP_SINCE_2, "origin", "setup")),
+        "spec": lsp.spec and lsp.spec.to_json(),
+        "active": lsp.active and lsp.active.id,
+        "standby": lsp.standby and lsp.standby.id,
+        "retiring": list(map(write_segment, retiring)),
+        "report": lsp.report and _write_report(lsp.report),
+        "told": lsp.told and [*lsp.told[:2], _values(lsp.told.affinity or Affinity())],
+    }
+    if lsp.spec is None and lsp.request is not None:
+        is_as_reported = lsp.report is not None and lsp.report.request == lsp.request
+        record["request"] = None if is_as_reported else _write_request(lsp.request)
+        record["disjoint"] = _write_group(lsp.disjoint)
+    return record
 
 
-def read_lsp(record: Record) -> Lsp:
+def read_lsps(records: Iterable[Record], segments: Sequence[Segment]) -> tuple[Lsp, ...]:
+    """Each with its own of these segments."""
+    by_id, by_lsp = {each.id: each for each in segments}, defaultdict(list)
+    for segment in segments:
+        by_lsp[segment.lsp].append(segment.id)
+    lsps = []
+    for record in records:
+        lsps.append(lsp := _read_lsp(record))
+        standby = record.get("standby")
+        # Earlier releases named only the standby.
+        active = record.get("active", next((id for id in by_lsp[lsp.id] if id != standby), None))
+        lsp.active, lsp.standby = by_id.get(active or ""), by_id.get(standby or "")
+    return tuple(lsps)
+
+
+def _read_lsp(record: Record) -> Lsp:
+    report = _read_report(record["report"]) if record.get("report") else None
+    request = report.request if report and "request" in record else None
+    told = record.get("told")
     return Lsp(
+        report=report,
+        request=_read_request(record["request"]) if record.get("request") else request,
+        disjoint=_read_group(record.get("disjoint")),
+        told=told and Signalling(told[0], tuple(told[1]), Affinity(*told[2])),
+        retiring=list(map(read_segment, record.get("retiring", ()))),
         **_given(record, _LSP),
         origin=Origin(record["origin"]),
         setup=Setup(record["setup"]),
         spec=record["spec"] and LspSpec.model_validate(record["spec"]),
         **{key: record[key] for key in _LSP_SINCE_2 if key in record},
     )
+
+
+def _write_report(report: Report) -> Record:
+    return {
+        **_fields(report, _REPORT),
+        "wire_name": None if report.wire_name is None else report.wire_name.decode("latin-1"),
+        "request": report.request and _write_request(report.request),
+        "ero": list(map(_write_item, report.ero)),
+        "rro": list(map(_write_item, report.rro)),
+        "disjoint": _write_group(report.disjoint),
+    }
+
+
+def _read_report(record: Record) -> Report:
+    return Report(
+        **_given(record, _REPORT),
+        wire_name=None if record["wire_name"] is None else record["wire_name"].encode("latin-1"),
+        request=record["request"] and _read_request(record["request"]),
+        ero=tuple(map(_read_item, record["ero"])),
+        rro=tuple(map(_read_item, record["rro"])),
+        disjoint=_read_group(record["disjoint"]),
+    )
+
+
+def _write_group(group: Disjointness | None) -> list[Any] | None:
+    if group is None:
+        return None
+    return [group.group, group.diversity.value, group.strict, group.shortest_first]
+
+
+def _read_group(record: list[Any] | None) -> Disjointness | None:
+    return Disjointness(record[0], Diversity(record[1]), *record[2:]) if record else None
 
 
 def write_flow(tunnel: Lsp, flow: Flow) -> Record:
@@ -67,10 +159,14 @@ def write_segment(segment: Segment) -> Record:
         "load": segment.load,
         "firm": segment.firm,
         "preempted": segment.preempted,
+        "health": segment.health,
+        "fault": segment.fault,
+        "adopted": segment.adopted and list(map(_write_item, segment.adopted)),
         "onward": onward
         and [
             *(onward.peer, onward.id, onward.stitch.label, _write_path(onward.stitch.path)),
             *(onward.stitch.echo, onward.stitch.flow_labels),
+            *(onward.stitch.health, onward.stitch.preempted, onward.used),
         ],
     }
 
@@ -78,9 +174,13 @@ def write_segment(segment: Segment) -> Record:
 def read_segment(record: Record) -> Segment:
     onward, load = None, Load(*record.get("load", ()))
     if record["onward"]:
-        peer, id, label, path, echo, flow_labels = (record["onward"] + [None, ()])[:6]
-        stitch = Stitch(label, _read_path(path), echo=echo, flow_labels=tuple(flow_labels))
-        onward = Onward(peer, id, stitch)
+        peer, id, label, path, *later = record["onward"]
+        defaults = [None, (), Health.WHOLE, False, load.used]  # for what earlier releases lack
+        echo, flow_labels, health, preempted, used = later + defaults[len(later) :]
+        stitch = Stitch(
+            label, _read_path(path), Health(health), preempted, echo, tuple(flow_labels)
+        )
+        onward = Onward(peer, id, stitch, used)
     placed: Record = {key: _read_placed(record.get(key, ())) for key in _PLACED}
     return Segment(
         **_given(record, _SEGMENT),
@@ -94,6 +194,9 @@ def read_segment(record: Record) -> Segment:
         is_in_step=not _is_amendable(record),
         firm=record.get("firm", False),
         preempted=record.get("preempted", False),
+        health=Health(record.get("health", Health.WHOLE)),
+        fault=record.get("fault"),
+        adopted=tuple(map(_read_item, record["adopted"])) if record.get("adopted") else None,
     )
 
 
@@ -141,29 +244,62 @@ def _read_path(record: Record) -> Path:
 
 
 def _write_request(request: PathRequest) -> Record:
+    rare = {
+        "wishes": _write_exclusions(each for each in request.exclusions if not each.mandatory),
+        "waypoints": [
+            [_write_item(each.place), each.loose, _write_exclusions(each.exclusions)]
+            for each in request.waypoints
+        ],
+        "last_leg_exclusions": _write_exclusions(request.last_leg_exclusions),
+        "domains": [[str(each), each in request.loose_domains] for each in request.domains],
+        "nonlinear": request.nonlinear,
+    }
     return {
+        **{key: value for key, value in rare.items() if value},
+        **({} if request.max_load is None else {"max_load": request.max_load}),
         **_fields(request, _REQUEST),
         **_fields(request, ("is_high", "wavelength", "balance")),
         "objective": request.objective,
         "bounds": dict(request.bounds),
-        "affinity": astuple(request.affinity),
-        "exclusions": [
-            [_write_item(each.resource), each.scope.name.lower()] for each in request.exclusions
-        ],
+        "affinity": _values(request.affinity),
+        "exclusions": _write_exclusions(each for each in request.exclusions if each.mandatory),
     }
 
 
 def _read_request(record: Record) -> PathRequest:
-    exclusions = (Exclusion(_read_item(item), Scope[s.upper()]) for item, s in record["exclusions"])
-    return replace(
-        PathRequest(**_given(record, _REQUEST)),
+    domains = [(parse_domain(name), is_loose) for name, is_loose in record.get("domains", ())]
+    return PathRequest(
+        **_given(record, _REQUEST),
         is_high=record.get("is_high", False),
         wavelength=record.get("wavelength", False),
         balance=Balance(record["balance"]) if record.get("balance") else None,
         objective=Metric(record["objective"]),
         bounds=_read_metrics(record["bounds"]),
         affinity=Affinity(*record["affinity"]),
-        exclusions=tuple(exclusions),
+        exclusions=_read_exclusions([*record["exclusions"], *record.get("wishes", ())]),
+        waypoints=tuple(
+            Waypoint(_read_item(place), loose, _read_exclusions(exclusions))
+            for place, loose, exclusions in record.get("waypoints", ())
+        ),
+        last_leg_exclusions=_read_exclusions(record.get("last_leg_exclusions", ())),
+        domains=tuple(domain for domain, _ in domains),
+        loose_domains=frozenset(domain for domain, is_loose in domains if is_loose),
+        nonlinear=record.get("nonlinear", False),
+        max_load=record.get("max_load"),
+    )
+
+
+def _write_exclusions(exclusions: Iterable[Exclusion]) -> list[Any]:
+    return [
+        [_write_item(each.resource), each.scope.name.lower(), *([] if each.mandatory else [False])]
+        for each in exclusions
+    ]
+
+
+def _read_exclusions(record: Iterable[Any]) -> tuple[Exclusion, ...]:
+    return tuple(
+        Exclusion(_read_item(item), Scope[scope.upper()], *mandatory)
+        for item, scope, *mandatory in record
     )
 
 
@@ -175,7 +311,12 @@ def _write_item(item: Hop | Resource) -> list[Any]:
             return ["domain", str(item)]
         case IPv4Network():
             return ["prefix", str(item)]
-    return [next(name for name, kind in _KINDS.items() if kind is type(item)), *astuple(item)]
+    return [_NAMES[type(item)], *_values(item)]
+
+
+def _values(item: Any) -> list[Any]:
+    """Many times quicker than `dataclasses.astuple`."""
+    return [getattr(item, name) for name in item.__slots__]
 
 
 def _read_item(record: list[Any]) -> Any:
@@ -205,3 +346,4 @@ _KINDS: dict[str, Any] = {
     "domain": parse_domain,
     "prefix": IPv4Network,
 }
+_NAMES = {kind: name for name, kind in _KINDS.items()}

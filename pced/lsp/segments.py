@@ -1,4 +1,4 @@
-"""Builds, checks and releases this domain's segments, at the head end and in transit alike."""
+"""Builds and releases this domain's segments, at the head end and in transit alike."""
 
 import asyncio
 import logging
@@ -12,15 +12,13 @@ from pced.lsp import chains
 from pced.lsp.errors import Outdated, SetupError
 from pced.lsp.instructions import IMPLICIT_NULL, Instruction, Way
 from pced.lsp.ledger import Booking
-from pced.lsp.model import Health, Onward, Placed, Segment, Stitch
+from pced.lsp.model import Onward, Placed, Segment, Stitch
 from pced.lsp.plant import Plant
 from pced.lsp.ports import Order
 from pced.lsp.spec import Setup
-from pced.lsp.walking import end_of, measure
-from pced.paths.budget import Budget
-from pced.paths.constraints import usable_links
+from pced.lsp.walking import end_of
 from pced.paths.metrics import Metric
-from pced.paths.path import AddressHop, Path, PathKey
+from pced.paths.path import AddressHop, LabelHop, Path, PathKey
 from pced.paths.request import PathRequest
 from pced.paths.wavelengths import first_fit, with_links
 from pced.ted.model import Link
@@ -93,6 +91,7 @@ async def build(
 async def release(plant: Plant, segment: Segment) -> None:
     """An agent or peer that cannot be told now finds out when it is back."""
     plant.ledger.release(segment)
+    plant.degraded.discard(segment)
     work = [plant.forwarding.remove(segment.all_instructions)]
     if (onward := segment.onward) and plant.leading_on.get(onward.id) is segment:
         del plant.leading_on[onward.id]
@@ -118,41 +117,14 @@ async def _release_onward(plant: Plant, peer: str | None, id: str) -> None:
             await plant.neighbours[peer].release(id)
 
 
-def restore(plant: Plant, segment: Segment) -> None:
+def restore(plant: Plant, segment: Segment, *, reflected: bool = False) -> None:
     if not segment.preempted:
-        plant.ledger.book(segment, booking_of(segment), force=True)
+        plant.ledger.book(segment, booking_of(segment, reflected=reflected), force=True)
         plant.forwarding.restore(segment.instructions)
     plant.labels.hold(segment.all_instructions)
     plant.forwarding.restore((*segment.pops, *segment.way_back))
     if segment.onward and segment.onward.peer:
         plant.leading_on[segment.onward.id] = segment
-
-
-def check(plant: Plant, segment: Segment) -> Health:
-    """Measure it on the TED as it is now. An SR segment's booking follows the IGP."""
-    ted, request = plant.ted, segment.request
-    path: Path | None = segment.path
-    if not (segment.steps and segment.steps == segment.path.links and ted.has(segment.path.links)):
-        path = measure(ted, segment.path.start, segment.steps)
-    if path is None or segment.preempted or plant.forwarding.lacks(segment.instructions):
-        segment.health = Health.BROKEN
-        return segment.health
-    moved = path is not segment.path and _identities(path) != _identities(segment.path)
-    segment.path = path
-    if segment.steps is not path.links and all(isinstance(s, Link) for s in segment.steps):
-        segment.steps = path.links  # this snapshot's, so that the next check is quick
-    if moved:
-        plant.ledger.book(segment, booking_of(segment), force=True)
-    fits = plant.ledger.has_room(booking_of(segment)) and all(
-        metric.to_weight(path.metrics[metric]) <= metric.to_limit(bound)
-        for metric, bound in request.bounds.items()
-    )
-    if fits and (request.affinity or request.exclusions):
-        usable = usable_links(ted, replace(request, bandwidth=0, segment_routing=False), Budget())
-        fits = all(usable[ted.index_of(link)] for link in path.links)
-    is_orphaned = any(plant.absent_agents.is_overdue(router) for router, _ in segment.instructions)
-    segment.health = Health.WHOLE if fits and not is_orphaned else Health.DEGRADED
-    return segment.health
 
 
 def booking_of(segment: Segment, *, reflected: bool = False) -> Booking:
@@ -168,10 +140,6 @@ def booking_of(segment: Segment, *, reflected: bool = False) -> Booking:
         maximum=request.bandwidth if request.is_high else None,
         firm=segment.firm,
     )
-
-
-def _identities(path: Path) -> list[object]:
-    return [link.identity for link in path.links]
 
 
 def _light(plant: Plant, segment: Segment) -> None:
@@ -210,17 +178,24 @@ def _instructions(plant: Plant, segment: Segment) -> tuple[tuple[Placed, ...], i
 async def _go_on(
     plant: Plant, segment: Segment, rest: Path, slack: Mapping[Metric, float], way_back: Way | None
 ) -> None:
-    domain, labelled = rest.domains[0], segment.setup.has_labels
+    by_sids = any(isinstance(hop, LabelHop) for hop in rest.hops)  # the later domains only reserve
+    domain, labelled = rest.domains[0], segment.setup.has_labels and not by_sids
     key_holders = [hop.pce_id for hop in rest.hops if isinstance(hop, PathKey)]
     neighbour = plant.neighbour_in(domain, prefer=key_holders)
     if neighbour is None:
+        if (rest.hops or way_back) and plant.may_stitch(domain):
+            raise Outdated(f"the PCE of {domain} is not connected")
         if (labelled and rest.hops) or way_back:
             raise SetupError(f"no PCE of {domain} that stitches LSPs is connected")
+        if rest.hops and segment.request.bandwidth:
+            log.warning("%s has no PCE that reserves bandwidth for other domains' LSPs", domain)
         # Routers signal the rest themselves, or it ends right across the border.
         bare = labelled and not rest.hops and any(isinstance(s, Link) for s in segment.steps)
         segment.onward = Onward(None, new_id(), Stitch(IMPLICIT_NULL if bare else None, rest))
         return
-    crossing = segment.path.links[-1:] if end_of(segment.path) not in plant.ted.local else ()
+    # An ERO of SR hops may have no others (RFC 8664, section 5.2.1).
+    names_link = end_of(segment.path) not in plant.ted.local and not by_sids
+    crossing = segment.path.links[-1:] if names_link else ()
     request = replace(segment.request, bounds=slack, segment_routing=False, balance=None)
     order = Order(
         id=new_id(),
@@ -229,7 +204,7 @@ async def _go_on(
         path=replace(rest, hops=(*map(AddressHop.across, crossing), *rest.hops)),
         labelled=labelled,
         fixed=segment.fixed,
-        signalled=segment.setup is not Setup.BOOKED,
+        signalled=segment.setup is not Setup.BOOKED and not by_sids,
         way_back=way_back,
     )
     segment.onward = Onward(neighbour.address, order.id, planned := Stitch(None, rest))
@@ -239,4 +214,6 @@ async def _go_on(
         stitch = segment.onward.stitch._replace(label=stitch.label)
     if stitch.health or (labelled and stitch.label is None):
         raise Outdated(f"{domain} has no whole segment to give")
+    if by_sids and stitch.path.hops != rest.hops:
+        raise Outdated(f"{domain} has not reserved the path of its SIDs")
     segment.onward.stitch = stitch

@@ -4,24 +4,29 @@ import asyncio
 import logging
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from pced.interdomain.context import Context
 from pced.lsp import moving, segments
+from pced.lsp.adopting import book_excess
 from pced.lsp.announcing import Announcing
 from pced.lsp.config import LspConfig
 from pced.lsp.errors import SetupError
 from pced.lsp.flows import Flows
-from pced.lsp.heads import steering_of
+from pced.lsp.heads import router_has, steering_of
 from pced.lsp.instructions import Instruction
 from pced.lsp.intents import Intents, take_spec
 from pced.lsp.keeper import Keeper
 from pced.lsp.model import Health, Lsp, Origin, Segment, Stitch
+from pced.lsp.overbooking import Overbooking
 from pced.lsp.plant import Plant
 from pced.lsp.ports import Agent, Neighbour
 from pced.lsp.reported import Reported
+from pced.lsp.spec import Setup
 from pced.lsp.store import Store
 from pced.lsp.transit import Transit
 from pced.paths.layers import prepare_for
+from pced.ted.model import Domain
 from pced.ted.room import Limits
 from pced.ted.snapshot import Ted
 
@@ -41,6 +46,7 @@ class Lsps:
         self.reported = Reported(self.plant, self._keeper)
         self.flows = Flows(self.plant, self._keeper)
         self._announcing = Announcing(self.plant)
+        self._overbooking = Overbooking(self.plant, self._keeper, self.transit)
         self.plant.ledger.on_preempted = self._on_preempted
         self._unplaced: dict[Agent, Collection[Instruction]] = {}  # their routers are unknown
         self._changed = asyncio.Event()
@@ -50,33 +56,33 @@ class Lsps:
     def start(self) -> None:
         """Takes up what the store has, without touching the network."""
         plant, stored = self.plant, self.plant.store.contents
-        by_id = {lsp.id: lsp for lsp in stored.lsps}
+        by_id = {lsp.id: lsp for lsp in stored.lsps if lsp.spec}
         for router in stored.announcing:
             plant.ledger.set_announcing(router, True)
         for id, flow in stored.flows:
             by_id[id].flows[flow.spec.name] = flow
-        # The high class last, so that it pre-empts again what it had pre-empted.
-        for segment in sorted(stored.segments, key=lambda each: each.request.is_high):
-            if segment.upstream is not None:
-                self.transit.keep(segment)
-            elif segment.id in stored.standbys:
-                by_id[segment.lsp].standby = segment
-            elif segment.lsp in by_id:
-                by_id[segment.lsp].active = segment
-            else:
-                continue
-            segments.restore(plant, segment)
-        plant.labels.go_on_after_the_last()
+        for segment in stored.segments:
+            self.transit.keep(segment)
         for lsp in stored.lsps:
-            self._restore(lsp)
+            self._restore(lsp, is_from_earlier_release=stored.lacks_reports)
+        own = (segment for lsp in stored.lsps for segment in (*lsp.segments, *lsp.retiring))
+        # The high class last, so that it pre-empts again what it had pre-empted.
+        for segment in sorted((*own, *stored.segments), key=lambda each: each.request.is_high):
+            report = segment.head.report if segment.head else None
+            is_signalled = report is not None and report.is_up and report.hops == segment.ero
+            segments.restore(plant, segment, reflected=is_signalled)
+        plant.labels.go_on_after_the_last()
         for job in self._settle(stored.lsps), self._review(), self._remind(), self._after_grace():
             plant.spawn(job)
+        if self._keeper.held_back:
+            plant.spawn(self._stop_holding_back())
+        self._overbooking.start()
 
     def configure(
         self,
         settings: LspConfig,
         max_labels: int,
-        peers: Collection[str],
+        peers: Mapping[str, Domain],
         known_as: Mapping[str, str],
     ) -> None:
         self.plant.settings, self.plant.labels.range = settings, settings.labels
@@ -85,7 +91,9 @@ class Lsps:
         self.plant.ledger.configure(Limits(**dict(settings.limits)), holds.threshold)
         self.plant.holds.timeout = holds.timeout
         self.plant.known_as.update(known_as)
+        self.plant.peers = peers
         self.transit.release_all_but(peers)
+        self._changed.set()  # the classes' limits may be lower
 
     def take_ted(self, ted: Ted, *, serves: bool) -> None:
         plant = self.plant
@@ -96,7 +104,9 @@ class Lsps:
             self._announcing.repeat()
             self._changed.set()
         prepare_for(ted)
-        plant.has_ted = serves
+        is_first, plant.has_ted = serves and not plant.has_ted, serves
+        for lsp in plant.lsps.values() if is_first else ():
+            book_excess(plant, lsp)  # before any that waits for room is looked at
         for agent in list(self._unplaced):
             self.agent_up(agent, self._unplaced.pop(agent))
 
@@ -125,6 +135,9 @@ class Lsps:
         forwarding.silent[router] = silent - {label} if is_answered else silent
         if not is_answered:
             log.warning("the agent of %s loses its probes on the path of label %d", router, label)
+        for lsp in self.plant.lsps.values():
+            if lsp.protection and any(each.label == label for each in lsp.segments):
+                self._keeper.prompt(lsp)
 
     def agent_down(self, agent: Agent) -> None:
         self._unplaced.pop(agent, None)
@@ -154,6 +167,12 @@ class Lsps:
             self.plant.absent_peers.left(neighbour.address)
             self.plant.spawn(self._after_grace())
 
+    def peer_without_stitching(self, address: str, *, is_up: bool) -> None:
+        """LSPs may cross its domain though nothing is reserved there."""
+        plain = self.plant.peers_without_stitching
+        (plain.add if is_up else plain.discard)(address)
+        self._keeper.prompt_the_waiting()
+
     def stitch_changed(self, neighbour: Neighbour, id: str, stitch: Stitch) -> None:
         plant = self.plant
         segment = plant.leading_on.get(id)
@@ -161,6 +180,8 @@ class Lsps:
             plant.spawn(self._release_waste(neighbour, id))
             return
         before = segment.onward.stitch
+        if segment.setup is Setup.SR and before.label is None:  # its router has these very SIDs
+            stitch = stitch._replace(path=replace(stitch.path, hops=before.path.hops))
         segment.onward.stitch = stitch._replace(label=before.label)
         if segment.onward.stitch != before:
             self._pass_on(segment)
@@ -192,23 +213,36 @@ class Lsps:
         moving.save(self.plant, lsp)
         self._keeper.prompt(lsp)
 
-    def _restore(self, lsp: Lsp) -> None:
+    def _restore(self, lsp: Lsp, *, is_from_earlier_release: bool) -> None:
         self.plant.lsps[lsp.name] = lsp
-        for segment in lsp.segments:
+        for segment in (*lsp.segments, *lsp.retiring):
             segment.head = lsp
         if lsp.spec is not None:
             take_spec(lsp, lsp.spec)
             lsp.steering = steering_of(lsp)
             self.plant.forwarding.restore(lsp.steering)
-        elif lsp.origin is Origin.REQUEST:
-            lsp.request = lsp.active.request if lsp.active else None
-            self.reported.hold(lsp, SETTLING_TIME)
+        if lsp.origin is Origin.REQUEST:
+            self.reported.offers.restore(lsp, SETTLING_TIME)
         elif lsp.router is not None:
             self.reported.away(lsp.router)
+            lsp.confirmed = lsp.active is not None and not lsp.retiring and router_has(lsp)
+        if is_from_earlier_release and lsp.spec is not None:
+            is_placed = lsp.active is not None and lsp.active.generation == lsp.generation
+            lsp.told = lsp.signalling if is_placed and lsp.router else None
+            if lsp.bandwidth and not is_placed:
+                self._keeper.held_back.add(lsp)
         self.plant.index(lsp)
+
+    async def _stop_holding_back(self) -> None:
+        await asyncio.sleep(SETTLING_TIME)
+        self._keeper.held_back.clear()
+        self._keeper.prompt_the_waiting()
 
     async def _settle(self, restored: Collection[Lsp]) -> None:
         """A crash may have come between the store and a switch, so the old way may be in use."""
+
+        # Only labels and other domains' segments can be taken for waste.
+        restored = [x for x in restored if x.spec or (x.active and x.active.onward)]
 
         def all_have_switched() -> bool:
             entries = (
@@ -228,6 +262,7 @@ class Lsps:
                         await self._progress.wait()
             await asyncio.sleep(self.plant.settings.drain)
         self.plant.settled.set()
+        self._keeper.prompt_the_waiting()  # their problems are news by now
 
     def _note_progress(self) -> None:
         self._progress.set()

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from pced.lsp import problems
 from pced.lsp.flow_spec import Flow
 from pced.lsp.model import Lsp, Segment
 from pced.lsp.segments import booking_of
@@ -15,8 +16,7 @@ from pced.ted.snapshot import Ted
 
 def lsp(lsps: Lsps, lsp: Lsp) -> dict[str, Any]:
     request, report, active, ted = lsp.request, lsp.report, lsp.active, lsps.plant.ted
-    silent = _silent(lsps, lsp)
-    lost = f"probes are lost on its {' and its '.join(silent)}" if silent else None
+    state = state_of(lsps, lsp)
     return {
         "name": lsp.name,
         "id": lsp.id,
@@ -24,8 +24,8 @@ def lsp(lsps: Lsps, lsp: Lsp) -> dict[str, Any]:
         "declared": lsp.declared,
         "stored": lsp.spec is not None and lsps.plant.store.path is not None,
         "setup": str(lsp.setup),
-        "state": state_of(lsps, lsp),
-        "problem": "; ".join(filter(None, [lsp.problem, lost])) or None,
+        "state": state,
+        "problem": None if state == "deleted" else problems.problem_of(lsps.plant, lsp),
         "from": request and request.source,
         "to": request and request.destination,
         "bandwidth": lsp.bandwidth,
@@ -36,7 +36,7 @@ def lsp(lsps: Lsps, lsp: Lsp) -> dict[str, Any]:
         "standby": lsp.standby
         and {
             "path": _path(lsp.standby.whole_path, lsp.standby.ero, ted),
-            "in_use": silent == ["working path"],
+            "in_use": problems.silent_paths(lsps.plant, lsp) == ["working path"],
             **_labels(lsp.standby),
         },
         "spec": lsp.spec and lsp.spec.to_json(),
@@ -49,6 +49,9 @@ def lsp(lsps: Lsps, lsp: Lsp) -> dict[str, Any]:
             "plsp_id": report.plsp_id,
             "delegated": report.delegated,
             "operational": report.operational,
+            "shut_down": report.is_shut_down,
+            "bandwidth": report.signalling.bandwidth,
+            "differences": problems.differences(lsp),
             "color": report.color,
             "binding_sid": report.binding_sid,
         },
@@ -58,11 +61,7 @@ def lsp(lsps: Lsps, lsp: Lsp) -> dict[str, Any]:
 
 
 def state_of(lsps: Lsps, lsp: Lsp) -> str:
-    if lsps.plant.lsps.get(lsp.name) is not lsp:
-        return "deleted"
-    if lsp.protection and lsp.state in ("up", "degraded") and (silent := _silent(lsps, lsp)):
-        return "down" if len(silent) == len(lsp.segments) else "degraded"
-    return lsp.state
+    return problems.state_of(lsps.plant, lsp)
 
 
 def flow(lsps: Lsps, tunnel: Lsp, flow: Flow) -> dict[str, Any]:
@@ -94,6 +93,7 @@ def segments(lsps: Lsps) -> list[dict[str, Any]]:
             "bandwidth": booking_of(segment).bandwidth,
             "max_bandwidth": booking_of(segment).maximum,
             "health": segment.whole_health.name.lower(),
+            "problem": problems.fault_of(lsps.plant, segment),
             "path": _path(segment.path, segment.path.hops, lsps.plant.ted),
             **_labels(segment),
         }
@@ -104,20 +104,23 @@ def segments(lsps: Lsps) -> list[dict[str, Any]]:
 def ledger(lsps: Lsps) -> list[dict[str, Any]]:
     return [
         {
-            "source": link.source,
-            "target": link.target,
-            "target_address": link.target_address,
-            "capacity": link.capacity,
-            "booked": sum(booked),
-            "booked_by_priority": booked,
-            "free_by_priority": [None if left == float("inf") else left for left in free],
-            "lsps": count,
-            "booked_high": high,
-            "maxima": committed,
-            "held": held,
-            "channels": channels,
+            "source": usage.link.source,
+            "target": usage.link.target,
+            "target_address": usage.link.target_address,
+            "capacity": usage.link.capacity,
+            "booked": sum(usage.booked),
+            "booked_by_priority": usage.booked,
+            "free_by_priority": [None if left == float("inf") else left for left in usage.free],
+            "lsps": usage.lsps,
+            "booked_high": usage.high,
+            "maxima": usage.committed,
+            "held": usage.held,
+            "channels": usage.channels,
+            "lan": usage.link.lan,
+            "sending_port": usage.ports[0]._asdict() if usage.ports else None,
+            "receiving_port": usage.ports[1]._asdict() if usage.ports else None,
         }
-        for link, booked, free, count, high, committed, held, channels in lsps.plant.ledger.usage()
+        for usage in lsps.plant.ledger.usage()
     ]
 
 
@@ -141,11 +144,6 @@ def labels(lsps: Lsps) -> list[dict[str, Any]]:
         for router in sorted({*forwarding.agents, *forwarding.wanted})
         if router in forwarding.agents or forwarding.wanted[router]
     ]
-
-
-def _silent(lsps: Lsps, lsp: Lsp) -> list[str]:
-    paths = zip(("working path", "standby"), lsp.segments if lsp.protection else (), strict=False)
-    return [name for name, each in paths if lsps.plant.forwarding.is_silent(each)]
 
 
 def _labels(segment: Segment | None) -> dict[str, int | None]:

@@ -5,7 +5,7 @@ import json
 import logging
 import sqlite3
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -35,11 +35,11 @@ class StoredKey(NamedTuple):
 @dataclass(frozen=True)
 class Contents:
     lsps: tuple[Lsp, ...] = ()
-    segments: tuple[Segment, ...] = ()
+    segments: tuple[Segment, ...] = ()  # in transit. The others are with their LSPs.
     keys: tuple[StoredKey, ...] = ()
     flows: tuple[tuple[str, Flow], ...] = ()  # each with its tunnel's ID
-    standbys: frozenset[str] = frozenset()  # segments
     announcing: tuple[str, ...] = ()  # routers
+    lacks_reports: bool = False  # it is from a release that did not store routers' LSPs
 
 
 class Store:
@@ -64,16 +64,18 @@ class Store:
                 self._thread = cleanup.enter_context(ThreadPoolExecutor(1, "store"))
                 self._cleanup = cleanup.pop_all()
 
-    def put_lsp(self, lsp: Lsp) -> None:
-        self._change("lsps", lsp.name, self.path and records.write_lsp(lsp))
+    def put_lsp(self, lsp: Lsp, retiring: Iterable[Segment] = ()) -> None:
+        self._change("lsps", lsp.name, self.path and records.write_lsp(lsp, retiring))
 
     def drop_lsp(self, lsp: Lsp) -> None:
         self._change("lsps", lsp.name, None)
 
     def put_segment(self, segment: Segment) -> None:
+        segment.is_stored = True
         self._change("segments", segment.id, self.path and records.write_segment(segment))
 
     def drop_segment(self, segment: Segment) -> None:
+        segment.is_stored = False
         self._change("segments", segment.id, None)
 
     def put_flow(self, tunnel: Lsp, flow: Flow) -> None:
@@ -151,13 +153,16 @@ class Store:
                 flows = tuple(records.read_flow(record) for _, record in self._rows("flows"))
                 if lost := {id for id, _ in flows} - {record["id"] for record in lsps}:
                     raise LookupError(f"a flow's tunnel {min(lost)} is missing")
+                segments = [records.read_segment(record) for _, record in self._rows("segments")]
+                for segment in segments:
+                    segment.is_stored = True
                 return Contents(
-                    tuple(map(records.read_lsp, lsps)),
-                    tuple(records.read_segment(record) for _, record in self._rows("segments")),
+                    records.read_lsps(lsps, [each for each in segments if each.upstream is None]),
+                    tuple(each for each in segments if each.upstream is not None),
                     tuple(sorted(self._keys(), key=lambda key: key.seconds_left)),
                     flows,
-                    frozenset(filter(None, (record.get("standby") for record in lsps))),
                     tuple(router for router, _ in self._rows("announcing")),
+                    any("report" not in record for record in lsps),
                 )
         except sqlite3.OperationalError as error:
             if "no such" in str(error):

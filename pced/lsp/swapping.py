@@ -1,4 +1,4 @@
-"""Moves high-priority LSPs together, when each needs the maximum that another still has."""
+"""Moves LSPs together, when each needs the bandwidth that another still has."""
 
 import asyncio
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ from pced.paths.path import NoPath
 
 
 async def swap(plant: Plant, keeper: Keeper, lsps: Sequence[Lsp]) -> None:
-    """Those that could not take their new routes one by one, if all these fit together."""
+    """Those that could not take their new paths one by one, if all these fit together."""
     stuck = [lsp for lsp in lsps if _is_stuck(plant, lsp)]
     if len(stuck) < 2:
         return
@@ -26,12 +26,12 @@ async def swap(plant: Plant, keeper: Keeper, lsps: Sequence[Lsp]) -> None:
         for lsp in stuck:
             await turns.enter_async_context(keeper.turn(lsp))
         stuck = [lsp for lsp in stuck if _is_stuck(plant, lsp)]
-        new = await _maxima_on_their_routes(plant, stuck)
+        new = await _on_their_new_paths(plant, stuck)
         old = [s for lsp in stuck if lsp in new for s in lsp.segments if not s.preempted]
         is_exchanged = _exchange(plant, old, new)
         try:
             if is_exchanged:
-                await asyncio.gather(*map(keeper.look, new))
+                await asyncio.gather(*(keeper.look(lsp, for_better=lsp.relaxed) for lsp in new))
         finally:
             for lsp in new:
                 plant.ledger.release(lsp)
@@ -40,18 +40,27 @@ async def swap(plant: Plant, keeper: Keeper, lsps: Sequence[Lsp]) -> None:
                     _book_again(plant, segment, force=not is_exchanged)
 
 
+def is_off_its_route(lsp: Lsp) -> bool:
+    is_behind = lsp.active is not None and lsp.active.generation != lsp.generation
+    return bool(route_of(lsp)) and (lsp.relaxed or is_behind)
+
+
 def _is_stuck(plant: Plant, lsp: Lsp) -> bool:
-    is_behind = lsp.active and lsp.active.generation != lsp.generation and not lsp.deleted
-    return bool(is_behind and route_of(lsp) and lsp.request and plant.is_local(lsp.request))
+    if lsp.active is None or lsp.request is None or lsp.deleted or lsp.protection or lsp.disjoint:
+        return False
+    is_behind = lsp.active.generation != lsp.generation or is_off_its_route(lsp)
+    return is_behind and plant.is_local(lsp.request)
 
 
-async def _maxima_on_their_routes(plant: Plant, lsps: Sequence[Lsp]) -> dict[Lsp, Booking]:
+async def _on_their_new_paths(plant: Plant, lsps: Sequence[Lsp]) -> dict[Lsp, Booking]:
     view, bookings = plant.ledger.view(lsp.id for lsp in lsps), {}
     for lsp in lsps:
-        request = replace(request_of(plant, lsp), waypoints=route_of(lsp))
+        request = request_of(plant, lsp)
+        request = replace(request, waypoints=route_of(lsp) or request.waypoints)
         path = await plant.context().run(partial(find_path, view, request))
         if not isinstance(path, NoPath):
-            bookings[lsp] = Booking(lsp.id, path.links, 0, 0, 0, maximum=request.bandwidth)
+            used, most = (0, request.bandwidth) if request.is_high else (request.bandwidth, None)
+            bookings[lsp] = Booking(lsp.id, path.links, used, *request.rank[:2], maximum=most)
     return bookings
 
 

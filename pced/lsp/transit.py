@@ -11,6 +11,7 @@ from pced.interdomain import disclosure
 from pced.interdomain.keys import KeysExhausted
 from pced.lsp import chains, segments
 from pced.lsp.amending import amend
+from pced.lsp.checking import check, shortfall
 from pced.lsp.errors import Outdated, SetupError
 from pced.lsp.model import Load, Segment, Stitch
 from pced.lsp.plant import Plant
@@ -118,7 +119,7 @@ class Transit:
         """Repair it here if it needs that and that is possible, or else tell the peer."""
         if self.segments.get(segment.id) is not segment:
             return
-        if segments.check(self._plant, segment) and segment.label and not segment.fixed:
+        if check(self._plant, segment) and segment.label and not segment.fixed:
             if not self._turns[segment.id].locked():
                 with logs.about(segment.lsp):
                     self._plant.spawn(self._repair(segment))
@@ -176,8 +177,8 @@ class Transit:
             upstream=peer.address,
             fixed=order.fixed,
         )
-        if segments.check(plant, segment):
-            raise Outdated("the path no longer meets the constraints")
+        if fault := shortfall(plant, segment):
+            raise Outdated(f"the path no longer meets the constraints: {fault}")
         rest = Path(end_of(path), tuple(hops), domains=asked.domains[1:])
         return segment, rest if goes_on else None
 
@@ -188,7 +189,7 @@ class Transit:
             while ted is not plant.ted and self.segments.get(old.id) is old:
                 ted = plant.ted
                 try:
-                    if segments.check(plant, old):
+                    if check(plant, old):
                         old = await self._replace(old)
                         log.info("repaired a segment of an LSP to %s", to)
                 except SetupError as error:
@@ -228,12 +229,13 @@ class Transit:
             raise
         new.pops, old.pops = old.pops, ()
         self.keep(new)
+        plant.store.put_segment(new)  # a check of the old one may have been stored meanwhile
         plant.moves += 1
         if new.onward and new.onward.peer:
             plant.leading_on[new.onward.id] = new
         plant.ledger.release(old)
         plant.spawn(segments.drain(plant, old))
-        if segments.check(plant, new):
+        if check(plant, new):
             plant.spawn(self.review_soon(new))
         return new
 

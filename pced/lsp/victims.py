@@ -1,6 +1,8 @@
-"""The fewest LSPs that free enough on every link: a set multicover, by branch and bound. Pure."""
+"""Which LSPs to pre-empt: a set multicover, by branch and bound. Pure."""
 
+from bisect import bisect_left
 from collections.abc import Hashable, Mapping, Sequence
+from itertools import accumulate
 from typing import TypeAlias, TypeVar
 
 T = TypeVar("T", bound=Hashable)
@@ -9,33 +11,53 @@ MAX_STEPS = 200_000  # after these the best set so far is taken, since nothing m
 
 
 def fewest(needs: Amounts, offers: Mapping[T, Amounts]) -> list[T]:
-    """A need that all of them together cannot meet is met as far as it can be."""
+    """The fewest that free enough on every link and, of as many, the least bandwidth in all.
+
+    A need that all of them together cannot meet is met as far as it can be.
+    """
     totals = map(sum, zip(*offers.values(), strict=True))
     needs = list(map(min, needs, totals))
-    best, steps = _greedy(needs, offers), 0
-    # What is chosen, what is still needed, and who may still be chosen.
-    stack: list[tuple[list[T], Amounts, list[T], int]] = [([], needs, list(offers), 0)]
+    if max(needs, default=0) <= 0:
+        return []
+    # The number first, so that a search which runs out of steps has spent them on that.
+    best = _searched(_greedy(needs, offers), needs, offers, dict.fromkeys(offers, 0))
+    sizes = {each: max(amounts) for each, amounts in offers.items()}
+    return _searched(_lightened(best, needs, offers), needs, offers, sizes)
+
+
+def _searched(
+    best: list[T], needs: Amounts, offers: Mapping[T, Amounts], sizes: Mapping[T, float]
+) -> list[T]:
+    """Each branch takes one more LSP for the link that needs the most of them."""
+    to_beat, steps = (len(best), sum(map(sizes.__getitem__, best))), 0
+    # What is chosen, its size, what is still needed, and who may still be chosen.
+    stack: list[tuple[list[T], float, Amounts, list[T], int]] = [([], 0, needs, list(offers), 0)]
     while stack and steps < MAX_STEPS:
-        chosen, left, rest, first = stack.pop()
-        if max(left, default=0) <= 0:
-            best = min(best, chosen, key=len)
+        chosen, size, left, rest, first = stack.pop()
+        if max(left) <= 0:
+            if (len(chosen), size) < to_beat:
+                best, to_beat = chosen, (len(chosen), size)
             continue
-        if len(chosen) + 1 >= len(best):
+        if (len(chosen) + 1, size + max(left)) >= to_beat:
             continue
-        rest = rest[first:]
-        steps += len(rest) * len(left)
-        least, link = max(
-            (_least(n, [offers[x][at] for x in rest]), at) for at, n in enumerate(left)
-        )
-        if len(chosen) + least < len(best):
-            rest.sort(key=lambda each: (-offers[each][link], -_gain(left, offers[each])))
-            useful = sum(offers[each][link] > 0 for each in rest)
-            steps += useful
-            stack += (
-                ([*chosen, rest[at]], _less(left, offers[rest[at]]), rest, at + 1)
-                for at in reversed(range(useful))
-            )
-    return _lightened(best, needs, offers)
+        rest, short = rest[first:], [at for at, need in enumerate(left) if need > 0]
+        steps += len(rest) * len(short)
+        least, link = max((_least(left[at], [offers[x][at] for x in rest]), at) for at in short)
+        if least > len(rest):
+            continue
+        smallest = sum(sorted(map(sizes.__getitem__, rest))[:least])
+        if (len(chosen) + least, size + max(smallest, *left)) >= to_beat:
+            continue
+        rest.sort(key=lambda each: (-offers[each][link], tuple(offers[each])))
+        # None of the later ones gives more, so the first has to give its share.
+        share = left[link] / (to_beat[0] - len(chosen))
+        for at in reversed(range(sum(offers[each][link] >= share for each in rest))):
+            if not at or offers[rest[at]] != offers[rest[at - 1]]:  # of equals, one is tried
+                each = rest[at]
+                stack.append(
+                    ([*chosen, each], size + sizes[each], _less(left, offers[each]), rest, at + 1)
+                )
+    return best
 
 
 def _greedy(needs: Amounts, offers: Mapping[T, Amounts]) -> list[T]:
@@ -68,13 +90,9 @@ def _lightened(chosen: list[T], needs: Amounts, offers: Mapping[T, Amounts]) -> 
     return list(kept)
 
 
-def _least(need: float, amounts: list[float]) -> float:
-    """How many it takes for one link alone."""
-    for count, amount in enumerate(sorted(amounts, reverse=True)):
-        if need <= 0:
-            return count
-        need -= amount
-    return len(amounts) if need <= 0 else float("inf")
+def _least(need: float, amounts: list[float]) -> int:
+    """How many it takes for one link alone: more than there are, if all are not enough."""
+    return 1 + bisect_left(list(accumulate(sorted(amounts, reverse=True))), need)
 
 
 def _gain(needs: Amounts, amounts: Amounts) -> float:

@@ -123,6 +123,9 @@ def _segment(ted: Ted, node: str, label: int) -> Move | None:
     by_sid = ted.derived("sids", lambda: {ted.nodes[id].sid: id for id in ted.local})
     sid = ted.nodes[node].sid_for(label)
     target = None if sid is None else by_sid.get(sid)
-    if target is None or node not in next_hops(ted, target, Budget()):
+    if sid is None or target is None or node not in next_hops(ted, target, Budget()):
         return None
-    return Move(node, target, None, label)
+    move = Move(node, target, None, label)
+    swapping = (ted.nodes[ted.links[index].source] for index in move.links(ted, Budget()))
+    is_carried = all(each.forwards_labels and each.label_for(sid) for each in swapping)
+    return move if is_carried else None

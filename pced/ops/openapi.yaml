@@ -288,6 +288,12 @@ components:
         maxima: {<<: *number, description: Of the high class.}
         held: {<<: *number, description: For computations under way.}
         channels: {type: array, items: *whole}
+        lan: *text_or_null
+        sending_port: &port
+          type: [object, "null"]
+          description: On a LAN, the sum over all the links that share the port.
+          properties: {booked: *number, capacity: *number_or_null}
+        receiving_port: *port
     Router:
       type: object
       properties:
@@ -405,6 +411,9 @@ components:
             plsp_id: *whole
             delegated: *flag
             operational: *text
+            shut_down: *flag
+            bandwidth: {<<: *number_or_null, description: As the router reports it.}
+            differences: {<<: *texts, description: Between what RSVP-TE signals and what was asked.}
             color: *whole_or_null
             binding_sid: *whole_or_null
         path: *route

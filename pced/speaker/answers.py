@@ -66,16 +66,21 @@ async def answer(batch: Batch, client: Client, service: Service) -> list[Answer]
         )
         context = _as_asked(service.context(purpose), first, client)
         is_plain = not (batch.groups or requests[0].purpose or hpce.flag_of(first))
+        offer = None
         if client.router is not None and is_plain:
-            found = await stateful_requests.compute(
+            found, offer = await stateful_requests.compute(
                 first, requests[0], purpose, client.router, context, service.lsps
             )
             outcomes: Sequence[list[Path] | Outcome] = [found]
         else:
             outcomes = await _compute(batch, requests, client, context)
         early = any(map(_is_worth_waiting, outcomes))
-        if not (early and await service.flooding.wait_for_better(context.map)):
+        if offer or not (early and await service.flooding.wait_for_better(context.map)):
             break
+    if client.router is not None:
+        stateful_requests.remember(
+            batch.requests, requests, _groups(batch), outcomes, offer, client.router, service.lsps
+        )
     answers = [
         _written(wire, request, outcome, client, service)
         for wire, request, outcome in zip(batch.requests, requests, outcomes, strict=True)

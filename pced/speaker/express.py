@@ -253,7 +253,7 @@ class Express:
             or rp.path_key
             or any(not isinstance(tlv, pcep.PathSetupType) for tlv in rp.tlvs)
             or (wire.end_points and ":" in wire.end_points.source)
-            or (self._client.router and wire.bandwidth)  # its path is booked
+            or self._client.router  # the LSP that it reports next has to get these terms
         ):
             return None
         try:

@@ -33,7 +33,7 @@ def write_policy(
     plsp_id: int, policy: Policy, profile: Profile, originator: pcep.CandidatePathId, echo: Echo
 ) -> dict[str, Any]:
     request, asked = policy.request, write_request(policy.request)
-    tlvs: list[pcep.Tlv] = [pcep.SymbolicPathName(policy.name.encode())]
+    tlvs: list[pcep.Tlv] = [pcep.SymbolicPathName(policy.name)] if policy.name else []
     if policy.binding_sid is not None:
         tlvs.append(profiles.binding_tlv(profile, policy.binding_sid))
     associations: list[pcep.Association] = []

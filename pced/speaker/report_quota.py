@@ -3,6 +3,7 @@
 import pcep
 from pced.lsp.service import Lsps
 from pced.speaker.backlog import size_of
+from pced.speaker.reports import name_of
 from pced.speaker.router_session import RouterSession
 
 SMALL = 256  # bytes. The number of LSPs bounds these well enough.
@@ -36,8 +37,6 @@ class ReportQuota:
     def _is_new(self, report: pcep.Report) -> bool:
         """A router that comes back may report again what is still kept for it."""
         lsp = report.lsp
-        if lsp.remove or not lsp.plsp_id or self._router.name_of(lsp.plsp_id) is not None:
+        if lsp.remove or not lsp.plsp_id or self._router.has(lsp.plsp_id):
             return False
-        named = pcep.find_tlv(lsp.tlvs, pcep.SymbolicPathName)
-        name = named.text[:255] if named and named.name else f"#{lsp.plsp_id}"
-        return self._lsps.reported.find(self._router.address, name) is None
+        return not self._lsps.reported.expects(self._router.address, name_of(lsp))

@@ -10,8 +10,9 @@ from pced.paths.path import AddressHop, Hop, address_hop
 from pced.paths.request import Diversity, PathRequest
 from pced.speaker import profiles, routes
 from pced.speaker.refusal import Refusal
-from pced.speaker.requests import read_request
+from pced.speaker.requests import read_bandwidth, read_request
 
+UP = pcep.OperationalStatus.UP, pcep.OperationalStatus.ACTIVE
 _NOBODY = "0.0.0.0"
 _ALL_GROUPS = 0xFFFF  # as an association ID
 _DISJOINT_OBJECTIVES = {15, 16, 17}  # MSL, MSS and MSN (RFC 8800)
@@ -20,24 +21,53 @@ _DISJOINT_OBJECTIVES = {15, 16, 17}  # MSL, MSS and MSN (RFC 8800)
 def read_report(wire: pcep.Report, before: Report | None, address: str, asn: int) -> Report:
     """What it leaves out of its name and ends stays as `before`. Raises Refusal."""
     lsp = wire.lsp
-    named = pcep.find_tlv(lsp.tlvs, pcep.SymbolicPathName)
     color, endpoint = profiles.policy_in(wire)
     status = pcep.code_name(pcep.OperationalStatus, lsp.operational) or "unknown"
-    name = named.text[:255] if named and named.name else f"#{lsp.plsp_id}"
     ero = hops_of(wire.ero)
-    before = before or Report(plsp_id=lsp.plsp_id, name=name, request=None)
+    before = before or Report(
+        plsp_id=lsp.plsp_id, name=name_of(lsp), wire_name=lsp.name or None, request=None
+    )
+    request = _request(wire, ero, before.request, endpoint, address, asn)
+    # Before an RRO, type 2 is the actual bandwidth too (RFC 8231, section 6.1).
+    actual = wire.actual_bandwidth or (wire.existing_bandwidth if wire.rro else None)
     return Report(
         plsp_id=lsp.plsp_id,
         name=before.name,
-        request=_request(wire, ero, before.request, endpoint, address, asn),
+        wire_name=before.wire_name,
+        request=request,
+        has_bandwidth=bool(wire.bandwidth or wire.actual_bandwidth),
+        has_lspa=wire.lspa is not None,
+        actual_bandwidth=read_bandwidth(actual) if actual else None,
         ero=ero,
         rro=hops_of(wire.rro),
         delegated=lsp.delegate,
+        administrative=lsp.administrative,
+        is_shut_down=_is_shut_down(lsp, before, request),
         operational=sys.intern(status.lower().replace("_", "-")),
         color=color or before.color,
         binding_sid=profiles.binding_in(lsp),
         disjoint=disjointness(wire.associations, before.disjoint),
     )
+
+
+def name_of(lsp: pcep.Lsp) -> str:
+    """For people. IOS XR ends a name with a zero byte, which is no part of it."""
+    return pcep.SymbolicPathName((lsp.name or b"").rstrip(b"\0")).text[:255] or f"#{lsp.plsp_id}"
+
+
+def _is_shut_down(lsp: pcep.Lsp, before: Report, request: PathRequest | None) -> bool:
+    """A clear A flag (RFC 8231, section 7.3), unless the router means something else by it."""
+    if lsp.administrative:
+        return False
+    if not lsp.delegate:  # FRR sets it only on what it delegates, and has only SR
+        is_sr = request is None or request.segment_routing
+        return not is_sr and lsp.operational == pcep.OperationalStatus.DOWN
+    if before.administrative or before.is_shut_down:
+        return True
+    # A router that never sets it shows by its status, or by a failure, that it wants the LSP up.
+    failure = pcep.find_tlv(lsp.tlvs, pcep.LspErrorCode)
+    has_tried = failure is not None and failure.code != pcep.LspFailure.ADMINISTRATIVELY_DOWN
+    return not (has_tried or lsp.operational in UP)
 
 
 def hops_of(route: pcep.Ero | pcep.Rro | None) -> tuple[Hop, ...]:

@@ -53,7 +53,7 @@ def read_request(wire: pcep.Request, asn: int, *, from_pce: bool = False) -> Pat
         # Of two bounds on one metric, the first counts.
         bounds={kind: _amount(m.value, f"{kind} bound") for kind, m in known[::-1] if m.bound},
         report=frozenset(kind for kind, metric in known if metric.computed) or _NO_METRICS,
-        bandwidth=_bits(wire.bandwidth),
+        bandwidth=read_bandwidth(wire.bandwidth),
         setup_priority=lspa.setup_priority,
         holding_priority=lspa.holding_priority,
         affinity=Affinity(lspa.exclude_any, lspa.include_any, lspa.include_all) or _ANY_LINK,
@@ -79,7 +79,7 @@ def read_request(wire: pcep.Request, asn: int, *, from_pce: bool = False) -> Pat
         request = replace(
             request,
             existing_route=tuple(filter(None, map(routes.read_hop, wire.rro.subobjects))),
-            existing_bandwidth=_bits(wire.existing_bandwidth or wire.bandwidth),
+            existing_bandwidth=read_bandwidth(wire.existing_bandwidth or wire.bandwidth),
         )
     return routes.with_iro(request, wire.iro, asn) if wire.iro else request
 
@@ -218,7 +218,7 @@ def _refuse_the_unsupported(wire: pcep.Request) -> None:
             raise Refusal(code.UNSUPPORTED_OBJECT_CLASS, f"the {type(item).__name__} object")
 
 
-def _bits(bandwidth: pcep.Bandwidth | pcep.ExistingBandwidth | None) -> float:
+def read_bandwidth(bandwidth: pcep.Bandwidth | pcep.ExistingBandwidth | None) -> float:
     return 8 * _amount(bandwidth.bytes_per_second, "bandwidth") if bandwidth else 0
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import pcep
 from pced.lsp.config import Profile
-from pced.lsp.errors import Rejected, SetupError
+from pced.lsp.errors import Rejected, SetupError, Unconfirmed
 from pced.lsp.model import Report
 from pced.lsp.ports import Policy
 from pced.lsp.service import Lsps
@@ -21,7 +21,6 @@ PATIENCE = 10.0
 SYNC_PATIENCE = 15.0  # after its last report, for a router that never says that it is done
 MAX_LSPS = 65_536
 _NO_ECHO = Echo()
-_UP = pcep.OperationalStatus.UP, pcep.OperationalStatus.ACTIVE
 
 log = logging.getLogger(__name__)
 
@@ -46,9 +45,8 @@ class RouterSession:
         self._sync_timer: asyncio.TimerHandle | None = None
         self._await_end_of_sync()
 
-    def name_of(self, plsp_id: int) -> str | None:
-        report = self._current(plsp_id)
-        return report.name if report else None
+    def has(self, plsp_id: int) -> bool:
+        return plsp_id in self._reports
 
     async def initiate(self, policy: Policy) -> None:
         if not self.can.instantiation:
@@ -59,17 +57,15 @@ class RouterSession:
         await self._run(pcep.Initiation(**self._objects(0, policy), end_points=ends), policy)
 
     async def update(self, plsp_id: int, policy: Policy) -> None:
-        await self._claim(plsp_id)
+        await self._claim(plsp_id, policy.request.segment_routing)
         update = pcep.Update(**self._objects(plsp_id, policy))
         if policy.ero:
             await self._run(update, policy)
         else:
             self.commands.send(update)  # FRR does not report that it has no path now
 
-    async def remove(self, plsp_id: int) -> None:
-        await self._claim(plsp_id)
-        report = self._current(plsp_id)
-        is_sr = bool(report and report.request and report.request.segment_routing)
+    async def remove(self, plsp_id: int, *, is_sr: bool) -> None:
+        await self._claim(plsp_id, is_sr)
         removal = pcep.Initiation(self._srp(is_sr, remove=True), pcep.Lsp(plsp_id, delegate=True))
         await self.commands.run(removal, PATIENCE, lambda _: plsp_id not in self._reports)
 
@@ -110,8 +106,7 @@ class RouterSession:
             return
         del self._reports[plsp_id]
         self._echoes.pop(plsp_id, None)
-        if before is not None:
-            self._lsps.reported.gone(self.address, before.name)
+        self._lsps.reported.gone(self.address, plsp_id)
 
     def _read(self, wire: pcep.Report, before: Report | None) -> Report:
         """One whose terms cannot be met is still booked, but left to its router."""
@@ -142,14 +137,14 @@ class RouterSession:
         newest_first = (report for _, report in reversed(self._reports.get(plsp_id, ())))
         return max(newest_first, key=lambda report: report.is_up, default=None)
 
-    async def _claim(self, plsp_id: int) -> None:
+    async def _claim(self, plsp_id: int, is_sr: bool) -> None:
         """FRR aborts on an update of an LSP that it does not know."""
 
         def is_delegated(_: object = None) -> bool:
             return bool((report := self._current(plsp_id)) and report.delegated)
 
         if plsp_id in self._reports and not is_delegated() and self.profile != "frr":
-            orphan = pcep.Initiation(self._srp(False), pcep.Lsp(plsp_id))  # RFC 8281, section 6
+            orphan = pcep.Initiation(self._srp(is_sr), pcep.Lsp(plsp_id))  # RFC 8281, section 6
             await self.commands.run(orphan, PATIENCE, is_delegated)
         if not is_delegated():
             raise SetupError(f"{self.address} has not delegated it")
@@ -157,13 +152,22 @@ class RouterSession:
     async def _run(self, item: pcep.Initiation | pcep.Update, policy: Policy) -> None:
         """SRP-IDs prove nothing: FRR repeats old ones."""
 
+        plsp_id, name = item.lsp.plsp_id, reports.name_of(item.lsp)
+
+        def is_given_up() -> bool:
+            return bool(plsp_id) and (not (now := self._current(plsp_id)) or now.is_shut_down)
+
         def shows_the_path(wire: pcep.Report) -> bool:
-            is_it = self.name_of(wire.lsp.plsp_id) == policy.name and not wire.lsp.remove
-            is_signalled = policy.request.segment_routing or wire.lsp.operational in _UP
+            if wire.lsp.remove or (report := self._current(wire.lsp.plsp_id)) is None:
+                return False
+            is_it = report.plsp_id == plsp_id if plsp_id else report.name == name
+            is_signalled = policy.request.segment_routing or wire.lsp.operational in reports.UP
             return is_it and is_signalled and reports.hops_of(wire.ero) == policy.ero
 
         try:
-            await self.commands.run(item, PATIENCE, shows_the_path)
+            await self.commands.run(item, PATIENCE, lambda r: shows_the_path(r) or is_given_up())
+            if is_given_up():
+                raise Unconfirmed("it has removed the LSP, or shut it down")
         except SetupError as error:
             raise type(error)(f"{self.address} has not taken the path: {error}") from None
 
@@ -190,6 +194,4 @@ class RouterSession:
             self._sync_timer.cancel()
         self._sync_timer = None
         if self._connection.is_up:
-            self._lsps.reported.synchronised(
-                self, set(filter(None, map(self.name_of, self._reports)))
-            )
+            self._lsps.reported.synchronised(self)

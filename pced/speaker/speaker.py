@@ -122,7 +122,8 @@ class Speaker:
         self.keys.lifetime = config.interdomain.key_lifetime
         peers = {peer.address.host: peer for peer in config.peers}
         known_as = {pcc.address: pcc.router for pcc in config.pccs if pcc.router}
-        self.lsps.configure(config.lsp, config.pcep.max_labels, peers.keys(), known_as)
+        served = {host: peer.domain for host, peer in peers.items()}
+        self.lsps.configure(config.lsp, config.pcep.max_labels, served, known_as)
         self.lsps.take_ted(ted, serves=self.gate.is_open)
         for host in self.links.keys() - peers.keys():
             self.links.pop(host).close()
@@ -226,6 +227,8 @@ class Speaker:
         if conversation.kin is not None:
             self.family.came_up(conversation)
         elif conversation.peer is not None:
+            if conversation.stitcher is None:
+                self.lsps.peer_without_stitching(conversation.address, is_up=True)
             self._advertise()
             if conversation in self._flooded_to():
                 self.flooding.greet(conversation)
@@ -236,6 +239,8 @@ class Speaker:
     def ended(self, conversation: Conversation, event: pcep.SessionClosed) -> None:
         self.roster.remove(conversation)
         was_up = conversation.up_since is not None
+        if was_up and conversation.peer is not None and conversation.stitcher is None:
+            self.lsps.peer_without_stitching(conversation.address, is_up=False)
         # Two peers that dial at once settle it with this error, which is no news.
         routine = conversation.peer and event.error_code == pcep.ErrorCode.SECOND_SESSION
         level = logging.DEBUG if routine or conversation.session.sent.total() == 0 else logging.INFO

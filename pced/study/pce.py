@@ -48,7 +48,7 @@ class Pce(Tally):
     def start(self) -> None:
         config = self.config
         self.lsps.start()
-        self.lsps.configure(config.lsp, config.pcep.max_labels, (), {})
+        self.lsps.configure(config.lsp, config.pcep.max_labels, {}, {})
         self.lsps.take_ted(self.ted, serves=True)
         domains = tuple(peer.domain for peer in config.peers)
         wanted = advertising.bulletins(config)

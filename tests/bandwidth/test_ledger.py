@@ -1,6 +1,7 @@
 """Classes, holds and victims, without a daemon."""
 
 import random
+from contextlib import suppress
 from itertools import combinations
 
 import pytest
@@ -141,3 +142,39 @@ def test_what_an_agent_has_announced_counts_once():
     assert room(ledger) == 70
     ledger.release("a")
     assert room(ledger) == 100
+
+
+def test_of_as_many_victims_those_of_the_least_bandwidth_in_all_go():
+    """Swapping one victim for another does not lead from 60 + 5 to 32 + 31."""
+    ledger = chain(bandwidth=128)
+    for size in 60, 32, 31, 5:
+        book(ledger, str(size), size)
+    assert sorted(book(ledger, "gold", 63, 0, maximum=63)) == ["31", "32"]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_ledger_preempts_what_brute_force_does(seed):
+    rng = random.Random(seed)
+    for _ in range(100):
+        ledger, lsps = chain(3), {}
+        book(ledger, "gold", 0, 0, maximum=60)
+        for name in map(str, range(10)):
+            first, size, priority = rng.randrange(3), rng.randint(1, 30), rng.choice([0, 3, 7, 7])
+            span = range(first, rng.randint(first + 1, 3))
+            with suppress(Outdated):
+                book(ledger, name, size, priority, at=slice(span.start, span.stop))
+                lsps[name] = span, size, priority
+        wanted, movable = rng.randint(1, 60), [name for name in lsps if lsps[name][2]]
+
+        def is_enough(gone, lsps=lsps, wanted=wanted):
+            left = [terms for name, terms in lsps.items() if name not in gone]
+            return all(wanted + sum(s for on, s, _ in left if at in on) <= 100 for at in range(3))
+
+        def cost(gone, lsps=lsps):
+            return len(gone), sum(lsps[name][1] for name in gone)
+
+        sets = (each for size in range(11) for each in combinations(movable, size))
+        chosen = book(ledger, "gold", wanted, 0, maximum=60)
+        assert is_enough(chosen)
+        assert set(chosen) <= set(movable)
+        assert cost(chosen) == min(map(cost, filter(is_enough, sets)))

@@ -61,7 +61,12 @@ class StatefulPcc:
         self, id, name, to, ero=None, *, sr=True, flags=None, tlvs=(), instance=0, **objects
     ):
         ends = pcep.Ipv4LspIdentifiers(sender=self.router, endpoint=to, lsp_id=instance)
-        flags = {"delegate": True, "operational": int(bool(ero)), **(flags or {})}
+        flags = {
+            "delegate": True,
+            "administrative": True,
+            "operational": int(bool(ero)),
+            **(flags or {}),
+        }
         lsp = pcep.Lsp(id, tlvs=(pcep.SymbolicPathName(name.encode()), ends, *tlvs), **flags)
         self._reports[id] = name, to, {"sr": sr, "tlvs": tlvs, **objects}
         srp = pcep.Srp(0, tlvs=SR if sr else ())
