@@ -373,6 +373,7 @@ components:
         bandwidth: *number
         max_bandwidth: *number_or_null
         health: {enum: [whole, degraded, broken]}
+        problem: *text_or_null
         path: &route {$ref: "#/components/schemas/Route"}
         label: *whole_or_null
         next_label: *whole_or_null

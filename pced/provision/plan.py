@@ -55,7 +55,7 @@ class Plan:
                 lsp["bandwidth"] = round(demand.bandwidth * self.high_use)
             if self.setup:
                 lsp["setup"] = self.setup
-            yield lsp | {"route": [hop(self.network.links[link]) for link in route]}
+            yield lsp | {"route": list(map(hop, self.network.links_of(route)))}
 
     def lsp_file(self) -> str:
         remarks = ["Made by pced provision.", *self.summary(), *self.failures()]
@@ -122,11 +122,10 @@ class Plan:
         broken = sorted(np.argwhere(shares > SLACK).tolist(), key=lambda at: -shares[*at])
         yield from _some(
             [
-                f"{self._between(link.source, link.target)} is "
+                f"{self.network.describe(at)} is "
                 f"{format_bandwidth(loads[row, at] - limits[row, at])} over its "
                 f"{_LIMIT_NAMES[row]} of {format_bandwidth(limits[row, at])}"
                 for row, at in broken
-                for link in [self.network.links[at]]
             ]
         )
 
