@@ -11,6 +11,12 @@ KEPT_TOGETHER = "mpls", "web"
 FIRST = "mpls", "frr", "deploy", "lab"
 
 
+def pytest_configure():
+    from tests.support.signals import give_children_default_signals  # after the assert rewrite
+
+    give_children_default_signals()
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     def rank(item):
