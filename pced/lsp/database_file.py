@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+import re
 import sqlite3
 from contextlib import ExitStack, closing
 from pathlib import Path
@@ -21,6 +22,7 @@ MIGRATIONS = (
 )
 _MAGIC = b"SQLite format 3\0"
 _VERSION_AT, _APPLICATION_AT = slice(60, 64), slice(68, 72)
+_STRICT, _STRICT_SINCE = re.compile(r"(?<=\))\s*STRICT\s*$"), (3, 37)
 
 
 class StoreError(Exception):
@@ -45,6 +47,7 @@ def open_database(path: Path, cleanup: ExitStack) -> sqlite3.Connection:
         _check_header(path, os.pread(lock, 100, 0))
         database = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
         cleanup.callback(database.close)
+        _check_library(path, database)
         if (verdict := database.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
             raise damaged(path, " ".join(verdict.split()))
         database.execute("PRAGMA synchronous = FULL")
@@ -53,6 +56,8 @@ def open_database(path: Path, cleanup: ExitStack) -> sqlite3.Connection:
         raise StoreError(f"another daemon is using {path}; give each its own state_dir") from None
     except OSError as error:
         raise StoreError(f"cannot use {path}: {error.strerror}; change state_dir") from None
+    except sqlite3.OperationalError as error:  # a full disk or a lock, which is no damage
+        raise StoreError(f"cannot use {path}: {error}") from None
     except sqlite3.DatabaseError as error:
         raise damaged(path, error) from None
 
@@ -62,7 +67,7 @@ def migrate(database: sqlite3.Connection) -> None:
     (version,) = database.execute("PRAGMA user_version").fetchone()
     if version < len(MIGRATIONS):
         for statement in ";".join(MIGRATIONS[version:]).split(";"):
-            database.execute(statement)
+            database.execute(statement if _has_strict_tables() else _STRICT.sub("", statement))
         database.execute(f"PRAGMA application_id = {APPLICATION_ID}")
         database.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
 
@@ -94,4 +99,24 @@ def _check_header(path: Path, header: bytes) -> None:
         raise StoreError(
             f"the store {path} has format {version}, and this release reads up to "
             f"{len(MIGRATIONS)}; it has been left as it is, so run the newer pced again"
+        )
+
+
+def _has_strict_tables() -> bool:
+    return sqlite3.sqlite_version_info >= _STRICT_SINCE
+
+
+def _check_library(path: Path, database: sqlite3.Connection) -> None:
+    """An SQLite without STRICT tables would call a store that has them malformed."""
+    if _has_strict_tables():
+        return
+    database.execute("PRAGMA writable_schema = ON")  # reads past what it cannot parse
+    tables = database.execute("SELECT sql FROM sqlite_master WHERE type = 'table'").fetchall()
+    database.execute("PRAGMA writable_schema = OFF")
+    if any(_STRICT.search(str(sql)) for (sql,) in tables):
+        needed = "{}.{}".format(*_STRICT_SINCE)
+        raise StoreError(
+            f"the store {path} was made with a newer SQLite and needs SQLite {needed} or later, "
+            f"but this Python has {sqlite3.sqlite_version}; the store has been left as it is, "
+            "so run pced with a newer SQLite"
         )
