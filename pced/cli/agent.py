@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pced.cli import protection
-from pced.cli.common import Failure, parsed
+from pced.cli.common import Failure, parsed, parsed_quantity
 
 if TYPE_CHECKING:
     from pced.agent.announcer import Announcer
@@ -61,7 +61,7 @@ def agent(
     from pced import logs
     from pced.agent.settings import TAKEN_PROTOCOLS, Settings
     from pced.agent.table import TableError
-    from pced.files import units
+    from pced.files import unit_checks, units
     from pced.ted.notation import parse_label_range
 
     if pce is None and not flush:
@@ -81,7 +81,7 @@ def agent(
         labels=parsed("--labels", parse_label_range, labels),
         protocol=protocol,
         interfaces=tuple(name.strip() for text in interface or () for name in text.split(",")),
-        timeout=parsed("--timeout", units.parse_duration, timeout),
+        timeout=parsed_quantity("--timeout", units.parse_duration, timeout, unit_checks.duration),
         protection=protection.read_protection(certificate, key, ca, pce_name, md5_file),
     )
     announcer = None if announce is None else _announcer(announce, vtysh, dry_run)
@@ -99,9 +99,10 @@ def _announcer(factor: str, vtysh: str, dry_run: bool) -> "Announcer":
     import shlex
 
     from pced.agent.announcer import Announcer, by_vtysh
+    from pced.files import unit_checks
     from pced.files.units import parse_share
 
-    if (share := parsed("--announce", parse_share, factor)) == 1:
+    if (share := parsed_quantity("--announce", parse_share, factor, unit_checks.share, 0.5)) == 1:
         raise typer.BadParameter("at 1 nothing would be told in time", param_hint="--announce")
     if not (command := parsed("--vtysh", shlex.split, vtysh)):
         raise typer.BadParameter("name the command, like 'vtysh -N r1'", param_hint="--vtysh")

@@ -2,6 +2,7 @@
 
 import json
 import os
+from contextlib import suppress
 from dataclasses import dataclass, field
 from http import HTTPStatus
 from http.client import HTTPConnection, HTTPException
@@ -12,7 +13,7 @@ from urllib.parse import quote
 
 import typer
 
-from pced.cli.common import Failure, parsed, printable
+from pced.cli.common import Failure, parsed, printable, warn
 from pced.files.errors import InputError
 from pced.files.units import Address, parse_address
 
@@ -72,6 +73,9 @@ def _exchange(target: Target, method: str, route: str, body: object) -> str:
         raise Failure(f"no API at {target}: {reason}; name it with --api or --config") from None
     finally:
         connection.close()
+    if method in ("POST", "PATCH"):  # `apply` has warned already, with the lines of its file
+        with suppress(ValueError, LookupError, TypeError):
+            warn(map(str, json.loads(text)["warnings"]))
     if response.status < HTTPStatus.MULTIPLE_CHOICES:
         return text
     try:

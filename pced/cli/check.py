@@ -15,12 +15,12 @@ def check(
         typer.Argument(
             metavar="FILE",
             readable=False,  # the reader has the better message
-            help="A configuration, a topology, a GraphML, GML or JSON graph, or an OSPF capture.",
+            help="A configuration, topology, graph, OSPF capture, LSP file or study.",
         ),
     ],
     as_json: AsJson = False,
 ) -> None:
-    """Check a configuration or a topology, and warn of likely mistakes."""
+    """Check a configuration, a topology or another file, and warn of likely mistakes."""
     from pced.cli.check_report import examine
 
     report = examine(file)

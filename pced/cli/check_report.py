@@ -5,9 +5,12 @@ from pathlib import Path
 
 from pced.cli.check_advice import config_warnings, connectivity_warnings, neighbours
 from pced.config import Config
+from pced.files.document import Document
 from pced.files.formats import Content, read_content
 from pced.files.packets import is_capture
-from pced.files.schema import keys_of
+from pced.files.schema import keys_of, validate
+from pced.files.unit_warnings import unit_warnings
+from pced.lsp.spec import LspFile
 from pced.speaker.security import Security
 from pced.ted.model import Topology
 from pced.ted.snapshot import Ted
@@ -28,6 +31,11 @@ def examine(path: Path) -> Report:
     content = read_content(path)
     if _is_config(content):
         return _config_report(Config.from_document(content.document))
+    keys = content.document.root if isinstance(content.document.root, dict) else {}
+    if "lsps" in keys and not content.is_graph:
+        return _lsp_report(content.document)
+    if "strategies" in keys and not content.is_graph:
+        return _study_report(content.document)
     return _topology_report("graph" if content.is_graph else "topology", topology_of(content))
 
 
@@ -61,6 +69,29 @@ def _config_report(config: Config) -> Report:
         },
         [*topology.notes, *(["the counts leave out what OSPF will add"] if config.ospf else [])],
         [*topology.warnings, *config_warnings(config, ted), *security.warnings()],
+    )
+
+
+def _lsp_report(document: Document) -> Report:
+    count = len(validate(LspFile, document).lsps)
+    return Report("LSP file", {"lsps": count}, [], unit_warnings(LspFile, document))
+
+
+def _study_report(document: Document) -> Report:
+    from pced.study.networks import topology_for
+    from pced.study.spec import Study
+
+    study = Study.from_document(document)
+    topology = topology_for(study, document.path, None)
+    return Report(
+        "study",
+        {
+            "routers": len(topology.nodes),
+            "directed_links": len(topology.links),
+            "strategies": [str(each.label) for each in study.strategies],
+        },
+        [],
+        [*study.warnings(), *topology.warnings],
     )
 
 

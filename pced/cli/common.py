@@ -7,6 +7,7 @@ from typing import Annotated, TypeVar
 
 import typer
 
+from pced.files.unit_checks import Check
 from pced.logs import printable as printable
 
 T = TypeVar("T")
@@ -40,6 +41,21 @@ def parsed(option: str, parse: Callable[[str], T], text: str) -> T:
         return parse(text)
     except ValueError as error:
         raise typer.BadParameter(str(error), param_hint=option) from None
+
+
+def parsed_quantity(
+    option: str, parse: Callable[[str], T], text: str, check: Check, usual: float | None = None
+) -> T:
+    """Warns if it is probably off by a unit. `usual` is the default, or a value like it."""
+    value = parsed(option, parse, text)
+    if problem := check(text, usual):
+        warn([f"{option}: {problem}"])
+    return value
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        typer.echo(f"warning: {printable(warning)}", err=True)
 
 
 def print_json(value: object) -> None:

@@ -10,6 +10,7 @@ from urllib.parse import quote
 import typer
 
 from pced.cli.api_client import api_address, call
+from pced.cli.common import warn
 from pced.files.document import normal_key
 from pced.files.errors import InputError
 
@@ -47,11 +48,21 @@ class LspClient:
 
     def apply(self, file: Path, dry_run: bool) -> Any:
         from pced.files.formats import read_content
-        from pced.files.schema import validate
-        from pced.lsp.spec import LspFile
+        from pced.files.schema import as_list, validate
+        from pced.files.unit_warnings import quantity_keys, unit_warnings
+        from pced.lsp.spec import LspFile, LspSpec
 
-        specs = validate(LspFile, read_content(file).document).lsps
-        body = {"lsps": [self._resolved(spec.to_json()) for spec in specs]}
+        document = read_content(file).document
+        specs = validate(LspFile, document).lsps
+        warn(f"{file}: {warning}" for warning in unit_warnings(LspFile, document))
+        assert isinstance(document.root, dict)
+        quantities = quantity_keys(LspSpec)
+        # Quantities go as they were written, or the daemon would take `10k` for a bare number.
+        lsps = [
+            {key: entry[key] if key in quantities else v for key, v in spec.to_json().items()}
+            for spec, entry in zip(specs, as_list(document.root["lsps"]), strict=True)
+        ]
+        body = {"lsps": list(map(self._resolved, lsps))}
         return call(self._address, "PUT", "lsps" + "?dry_run" * dry_run, body)
 
     def _resolved(self, terms: dict[str, Any]) -> dict[str, Any]:

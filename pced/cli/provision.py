@@ -10,8 +10,16 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
-from pced.cli.common import INTERRUPTED, Failure, parsed, print_json, printable
-from pced.files import units
+from pced.cli.common import (
+    INTERRUPTED,
+    Failure,
+    parsed,
+    parsed_quantity,
+    print_json,
+    printable,
+    warn,
+)
+from pced.files import unit_checks, units
 from pced.files.errors import InputError
 
 if TYPE_CHECKING:
@@ -84,16 +92,18 @@ def provision(
     from pced.provision.supervisor import supervise
     from pced.provision.traffic_file import read_own_traffic, read_traffic
 
-    deadline = started + parsed("--time-limit", parse_period, time_limit)
+    deadline = started + parsed_quantity(
+        "--time-limit", parse_period, time_limit, unit_checks.duration
+    )
     wanted_gap = parsed("--gap", _parse_gap, gap)
-    use = parsed("--high-use", units.parse_share, high_use)
+    use = _share("--high-use", high_use) or 0
     setup = _optional("--setup", lambda text: parse_choice(text, tuple(Setup)), setup)
     if not 0 < scale < math.inf:
         raise typer.BadParameter("write a number above zero, like 1.5", param_hint="--scale")
     reading = Reading(
         unit=_optional("--unit", parse_unit, unit),
         scale=scale,
-        high_share=_optional("--high-share", units.parse_share, high_share),
+        high_share=_share("--high-share", high_share),
         both_ways=both_ways,
         decimal={DecimalMark.POINT: ".", DecimalMark.COMMA: ",", None: None}[decimal],
     )
@@ -101,7 +111,8 @@ def provision(
         _check_output(output, topology, traffic)
     network = _read_network(topology, domain, capacity, high_limit)
     read = read_traffic if traffic else read_own_traffic
-    demands, notes = read(traffic or topology, Routers(network.ted), reading)
+    demands, notes, warnings = read(traffic or topology, Routers(network.ted), reading)
+    warn(f"{traffic or topology}: {warning}" for warning in warnings)
     for note in notes:
         _say(f"note: {note}")
 
@@ -139,9 +150,12 @@ def _read_network(
     from pced.ted.sources import read_topology
 
     chosen = _optional("--domain", parse_domain, domain)
-    assumed = _optional("--capacity", _parse_capacity, capacity)
-    share = _optional("--high-limit", units.parse_share, high_limit)
+    assumed = None
+    if capacity is not None:
+        assumed = parsed_quantity("--capacity", _parse_capacity, capacity, unit_checks.bandwidth)
+    share = _share("--high-limit", high_limit)
     topology = read_topology(path)
+    warn(f"{path}: {warning}" for warning in topology.warnings)
     domains = ", ".join(sorted({str(d) for node in topology.nodes for d in node.domains}))
     network = Network(Ted(topology, chosen), assumed, share)
     if not network.ted.local and chosen:
@@ -150,8 +164,6 @@ def _read_network(
         raise InputError(path, "there are no links to plan on; add some")
     if network.unlimited == len(network.links):
         raise InputError(path, "no link states a bandwidth; give one, as in --capacity 10G")
-    for warning in topology.warnings:
-        _say(f"warning: {warning}")
     if network.unlimited:
         _say(f"warning: {network.unlimited} directed link(s) count as unlimited; see --capacity")
     if not chosen and "," in domains:
@@ -193,6 +205,12 @@ def _parse_capacity(text: str) -> float:
     if not (capacity := units.parse_bandwidth(text)):
         raise ValueError("this must be above zero; write it like 10G")
     return capacity
+
+
+def _share(option: str, text: str | None) -> float | None:
+    if text is None:
+        return None
+    return parsed_quantity(option, units.parse_share, text, unit_checks.share, 0.5)
 
 
 def _optional(option: str, parse: Callable[[str], T], text: str | None) -> T | None:

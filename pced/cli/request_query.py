@@ -11,9 +11,9 @@ from typing import Any, TypeVar
 import typer
 
 import pcep
-from pced.cli.common import Failure, parsed
+from pced.cli.common import Failure, parsed, parsed_quantity
 from pced.cli.protection import read_protection
-from pced.files import units
+from pced.files import unit_checks, units
 from pced.interdomain.settings import Granularity, Strategy
 from pced.paths.metrics import Metric
 from pced.paths.path import PathKey
@@ -48,6 +48,13 @@ _BOUNDS: dict[str, tuple[Metric, Callable[[str], float]]] = {
     "max_jitter": (Metric.JITTER, units.parse_delay),
     "max_loss": (Metric.LOSS, units.parse_loss),
     "msd": (Metric.LABELS, partial(units.parse_integer, lowest=1, highest=255)),
+}
+_UNIT_CHECKS: dict[str, tuple[unit_checks.Check, float | None]] = {
+    "bandwidth": (unit_checks.bandwidth, None),
+    "max_delay": (unit_checks.delay_bound, None),
+    "max_jitter": (unit_checks.jitter_bound, None),
+    "max_loss": (unit_checks.loss, None),
+    "max_load": (unit_checks.share, 1),
 }
 
 
@@ -119,7 +126,7 @@ def read_query(options: Mapping[str, Any]) -> Query:
         one("expand", _parse_key, None) or _read_request(options, names),
         reduce(or_, kinds, Diversity.NONE),
         bind,
-        parsed("--timeout", _parse_timeout, options["timeout"]),
+        parsed_quantity("--timeout", _parse_timeout, options["timeout"], unit_checks.duration, 10),
         names,
         Options(
             strategy and Strategy(strategy),
@@ -154,6 +161,8 @@ def _read_request(options: Mapping[str, Any], names: Mapping[str, str]) -> PathR
     def one(name: str, parse: Callable[[str], T]) -> T:
         if options[name] is None:
             raise typer.BadParameter("a request needs a source and a destination")
+        if name in _UNIT_CHECKS:
+            return parsed_quantity(_flag(name), parse, options[name], *_UNIT_CHECKS[name])
         return parsed(_flag(name), parse, options[name])
 
     def many(name: str, parse: Callable[[str], T]) -> list[T]:

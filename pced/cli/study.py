@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from pced.cli.common import INTERRUPTED, AsJson, Failure, print_json, print_table
+from pced.cli.common import INTERRUPTED, AsJson, Failure, print_json, print_table, warn
 from pced.files.errors import InputError
 
 _SECONDS_PER_LINE = 10  # of progress, where there is no terminal
@@ -48,6 +48,7 @@ def study(
     from pced.study.trial import Setting, Trial
 
     plan, source = read_study(path := find_study(file)), read_text(path, lenient=True)
+    warn(f"{path}: {warning}" for warning in plan.warnings())
     traffic = plan.traffic.model_copy(update={"requests": requests or plan.traffic.requests})
     changes = {"runs": runs or plan.runs, "seed": plan.seed if seed is None else seed}
     plan = plan.model_copy(update={**changes, "traffic": traffic})
@@ -57,6 +58,7 @@ def study(
         total = sum(settings[t.point.domains].size_of(t.point) for t in trials)
     except Unfit as error:
         raise InputError(path, str(error)) from None
+    warn(dict.fromkeys(w for setting in settings.values() for w in setting.topology.warnings))
     if not all(setting.demands.is_connected for setting in settings.values()):
         typer.echo("warning: some routers cannot reach others, which counts as blocking", err=True)
     _make_folder(folder := output or Path(f"{path.stem}-results"), report.FILES, path)

@@ -30,6 +30,7 @@ from pced.files.schema import (
     validate,
 )
 from pced.files.secrets import FilePath
+from pced.files.unit_warnings import unit_warnings
 from pced.files.units import Address
 from pced.files.yaml_file import read_yaml
 from pced.lsp.config import LspConfig
@@ -115,7 +116,7 @@ class Config(Section):
         if self.children:
             return Topology()
         if self.ospf:
-            return combine(self.load_overlay().parts)
+            return combine(self.load_overlay().parts, is_whole=False)
         topology = load_sources([source.to_source() for source in self.ted])
         for node in topology.nodes:
             if not node.domains or any(map(self.domain.overlaps, node.domains)):
@@ -160,6 +161,8 @@ class Config(Section):
 
     def warnings(self) -> Iterator[str]:
         """Likely mistakes that need no TED to be seen."""
+        if document := self._document:
+            yield from (f"{document.path.name}: {w}" for w in unit_warnings(Config, document))
         if self.peers and self.interdomain.confidential and not self.prefixes:
             yield (
                 "without 'prefixes', a confidential domain advertises only its border routers; "

@@ -5,8 +5,10 @@ from typing import Annotated, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
+from pced.files import unit_checks
 from pced.files.document import Fault
 from pced.files.schema import Conflicts, Duration, Flag, Many, Section, Share, integer, parse_choice
+from pced.files.unit_warnings import Checked
 from pced.files.units import parse_factor, parse_share, shown
 from pced.interdomain.settings import (
     BrpcMode,
@@ -40,7 +42,8 @@ def _parse_some_share(value: object) -> float:
     return share
 
 
-_SomeShare = Annotated[float, PlainValidator(_parse_some_share)]
+_SomeShare = Annotated[float, PlainValidator(_parse_some_share), Checked(unit_checks.share)]
+_InnerShare = Annotated[float, PlainValidator(_parse_inner_share), Checked(unit_checks.share)]
 
 
 class BrpcConfig(Section):
@@ -85,7 +88,7 @@ class DpvConfig(Section):
         default=DEFAULT.dpv.observe,
         description="How long a load stays in a band before it is told.",
     )
-    knee: Annotated[float, PlainValidator(_parse_inner_share)] = Field(
+    knee: _InnerShare = Field(
         default=DEFAULT.dpv.knee, description="The utilisation from which weights rise steeply."
     )
 

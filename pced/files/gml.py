@@ -34,7 +34,8 @@ def parse_gml(path: Path, text: str) -> Document:
             builder.add(f"{key}s", _attributes(value), line)
         elif key == "directed":
             directed = value
-    return builder.document(path, directed=directed)
+    own: Attributes = {key: value for key, value, _ in graphs[0] if isinstance(value, str)}
+    return builder.document(path, directed=directed, graph=own)
 
 
 def _tokens(path: Path, text: str) -> Iterator[tuple[str, int]]:

@@ -43,7 +43,13 @@ def parse_graphml(path: Path, text: str) -> Document:
         for element in graphs[0].iter(kind):
             attributes = defaults | dict(data(element)) | element.attrib
             builder.add(f"{kind}s", attributes, lines[element])
-    return builder.document(path, directed=graphs[0].get("edgedefault", "").lower() == "directed")
+    own: Attributes = {
+        names[key]: item.text
+        for item in graphs[0].findall("data")
+        if (key := item.get("key")) in names
+    }
+    is_directed = graphs[0].get("edgedefault", "").lower() == "directed"
+    return builder.document(path, directed=is_directed, graph=own)
 
 
 def _name(key: Element) -> str:

@@ -22,8 +22,10 @@ class GraphBuilder:
         self._lines[kind, len(self._elements[kind])] = line
         self._elements[kind].append(attributes)
 
-    def document(self, path: Path, *, directed: object) -> Document:
-        return Document(path, {"directed": directed, **self._elements}, self._find_lines)
+    def document(self, path: Path, *, directed: object, graph: Attributes) -> Document:
+        """`graph` has the attributes of the graph as a whole."""
+        root = {"directed": directed, "graph": graph, **self._elements}
+        return Document(path, root, self._find_lines)
 
     def _find_lines(self, places: Sequence[Place]) -> list[int | None]:
         return [self._lines.get(place[:2]) for place in places]

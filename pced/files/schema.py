@@ -1,6 +1,6 @@
 """Checking a document against pydantic models, with faults put in the user's terms."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, lru_cache, partial
 from ipaddress import IPv4Network
 from typing import Annotated, Any, ClassVar, TypeVar, get_args
@@ -17,9 +17,10 @@ from pydantic import (
 )
 from pydantic_core import ErrorDetails
 
-from pced.files import units
+from pced.files import unit_checks, units
 from pced.files.document import MANY_FAULTS, SECRET_KEYS, Document, Fault, Place, closest
 from pced.files.text import NOT_UNICODE, UNREADABLE
+from pced.files.unit_warnings import Checked
 from pced.files.units import shown
 
 T = TypeVar("T")
@@ -107,7 +108,7 @@ def parse_period(value: object) -> float:
     return seconds
 
 
-def as_list(value: object) -> object:
+def as_list(value: object) -> Sequence[Any]:
     return value if isinstance(value, list | tuple) else [value]
 
 
@@ -132,12 +133,14 @@ Flag = Annotated[bool, PlainValidator(parse_flag)]
 Text = Annotated[str, PlainValidator(parse_text)]
 Ipv4 = Annotated[str, PlainValidator(units.parse_ipv4)]
 Prefix = Annotated[IPv4Network, PlainValidator(units.parse_prefix)]
-Bandwidth = Annotated[float, parsed_by(units.parse_bandwidth)]
-Delay = Annotated[int, parsed_by(units.parse_delay)]
-Duration = Annotated[float, PlainValidator(units.parse_duration)]
-Period = Annotated[float, PlainValidator(parse_period)]
-Share = Annotated[float, PlainValidator(units.parse_share)]
-Loss = Annotated[float, parsed_by(units.parse_loss)]
+Bandwidth = Annotated[float, parsed_by(units.parse_bandwidth), Checked(unit_checks.bandwidth)]
+Delay = Annotated[int, parsed_by(units.parse_delay), Checked(unit_checks.delay)]
+DelayBound = Annotated[Delay, Checked(unit_checks.delay_bound)]
+JitterBound = Annotated[Delay, Checked(unit_checks.jitter_bound)]
+Duration = Annotated[float, PlainValidator(units.parse_duration), Checked(unit_checks.duration)]
+Period = Annotated[float, PlainValidator(parse_period), Checked(unit_checks.duration)]
+Share = Annotated[float, PlainValidator(units.parse_share), Checked(unit_checks.share)]
+Loss = Annotated[float, parsed_by(units.parse_loss), Checked(unit_checks.loss)]
 
 
 @cache

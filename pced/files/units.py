@@ -95,6 +95,29 @@ def parse_share(value: object) -> float:
     return share
 
 
+def is_percentage(value: object) -> bool:
+    return str(value).rstrip().lower().endswith(("%", "percent"))
+
+
+def parse_percentage(value: object) -> float:
+    """From `75%`, as 0.75. It may be above 100%."""
+    return _quantity(value, _PERCENT, "a percentage", "75%")[0] / 100
+
+
+def is_bare(value: object) -> bool:
+    """Whether it is a number without a unit."""
+    match = _QUANTITY.fullmatch(str(value).strip().lower())
+    return match is not None and not match[2]
+
+
+def split_quantity(value: object) -> tuple[float, str]:
+    """The number of a valid quantity, and its unit in the case in which it was written."""
+    text = " ".join(str(value).split())
+    if (match := _QUANTITY.match(text.replace("E", "e"))) is None:
+        raise ValueError(f"{shown(value)} does not begin with a number")
+    return float(match[1]), text[match.start(2) :]
+
+
 def parse_factor(value: object) -> float:
     number, _ = _quantity(value, {"": 1.0, "x": 1.0}, "a factor", "2")
     if not 1 <= number <= MAX_FACTOR:

@@ -9,13 +9,14 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
-from pced.files import units
+from pced.files import unit_checks, units
 from pced.files.document import Fault
 from pced.files.schema import (
     Bandwidth,
     Conflicts,
-    Delay,
+    DelayBound,
     Flag,
+    JitterBound,
     Loss,
     Many,
     Prefix,
@@ -24,6 +25,7 @@ from pced.files.schema import (
     integer,
     parse_choice,
 )
+from pced.files.unit_warnings import Checked
 from pced.paths.metrics import Metric
 from pced.paths.request import Affinity, Balance, Exclusion, PathRequest, Scope, Srlg, Waypoint
 from pced.ted.model import MAX_LABEL, Domain
@@ -79,6 +81,7 @@ def one_of(kind: Callable[[str], object], choices: tuple[str, ...]) -> PlainVali
 
 Name = Annotated[str, PlainValidator(_parse_name)]
 _Whole = Annotated[int, integer(0, MAX_32_BITS)]
+_Interval = Annotated[float, PlainValidator(_parse_interval), Checked(unit_checks.duration)]
 _Domain = Annotated[Domain, PlainValidator(parse_domain)]
 DisjointBy = Annotated[str, PlainValidator(partial(parse_choice, choices=("link", "node", "srlg")))]
 
@@ -125,8 +128,8 @@ class LspSpec(Section):
     max_te: _Whole | None = Field(default=None, description="A bound on the TE metric.")
     max_igp: _Whole | None = Field(default=None, description="A bound on the IGP metric.")
     max_hops: _Whole | None = Field(default=None, description="A bound on the number of links.")
-    max_delay: Delay | None = Field(default=None, description="A bound, like 20ms.")
-    max_jitter: Delay | None = Field(default=None, description="A bound, like 500us.")
+    max_delay: DelayBound | None = Field(default=None, description="A bound, like 20ms.")
+    max_jitter: JitterBound | None = Field(default=None, description="A bound, like 500us.")
     max_loss: Loss | None = Field(default=None, description="A bound, like 0.1%.")
     exclude_any: _Whole = Field(default=0, description="Admin groups that bar a link.")
     include_any: _Whole = Field(default=0, description="Admin groups of which a link needs one.")
@@ -148,7 +151,7 @@ class LspSpec(Section):
     protect: DisjointBy | None = Field(
         default=None, description="It has a standby path that shares no link, node or srlg."
     )
-    probe_interval: Annotated[float, PlainValidator(_parse_interval)] = Field(
+    probe_interval: _Interval = Field(
         default=0.1, description="The time between two probes of a protected LSP."
     )
 

@@ -1,7 +1,7 @@
 """The API's errors, and those that aiohttp raises by itself."""
 
 import logging
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from aiohttp import web
 from aiohttp.http import HttpProcessingError
@@ -19,9 +19,16 @@ http_log.addFilter(_is_worth_logging)
 
 
 def refusal(
-    status: int, words: str, *, causes: Iterable[str] = (), headers: Mapping[str, str] | None = None
+    status: int,
+    words: str,
+    *,
+    causes: Iterable[str] = (),
+    warnings: Sequence[str] = (),
+    headers: Mapping[str, str] | None = None,
 ) -> web.Response:
     body = {"error": words, "causes": sorted(causes)}
+    if warnings:
+        body["warnings"] = warnings
     return web.json_response(body, status=status, headers=headers)
 
 

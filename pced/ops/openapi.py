@@ -13,6 +13,12 @@ from pced.lsp.spec import LspFile, LspSpec
 from pced.ops.path_query import PathQuery
 
 _GUARD = {"401": "Error", "403": "Error"}
+_MAY_WARN = "Lsp", "Flow", "Change", "Paths", "Error"
+_WARNINGS = {
+    "type": "array",
+    "items": {"type": "string"},
+    "description": "Present only if a value of the request is probably off by a unit.",
+}
 
 
 def description() -> Schema:
@@ -20,6 +26,8 @@ def description() -> Schema:
     api: Schema = json.loads(json.dumps(yaml.safe_load(text)))  # with nothing shared
     schemas, spec = api["components"]["schemas"], object_schema(LspSpec)
     _require_all(schemas)
+    for name in _MAY_WARN:
+        schemas[name]["properties"]["warnings"] = _WARNINGS
     schemas |= {"LspSpec": spec, "LspChanges": {**spec, "required": []}}
     schemas |= {"LspFile": object_schema(LspFile), "PathQuery": object_schema(PathQuery)}
     schemas["FlowSpec"] = object_schema(FlowSpec)

@@ -13,7 +13,7 @@ from pced.interdomain.turns import on_behalf_of
 from pced.lsp.errors import Rejected
 from pced.lsp.segments import new_id
 from pced.ops.http_errors import refusal
-from pced.ops.lsp_api import json_body, validated
+from pced.ops.lsp_api import json_body, validated, warnings_of
 from pced.ops.path_forms import no_path_form, path_form, steps_form
 from pced.ops.path_query import PathQuery
 from pced.ops.state import State
@@ -26,7 +26,7 @@ log = logging.getLogger(__name__)
 async def compute_paths(state: State, http: web.Request) -> web.Response:
     steps: list[Step] = []
     try:
-        query = validated(PathQuery, await json_body(http))
+        query = validated(PathQuery, body := await json_body(http))
         context = state.context()
         request = query.request(context.ted, state.lsps.plant.max_labels)
     except (Rejected, ValueError) as error:
@@ -52,7 +52,8 @@ async def compute_paths(state: State, http: web.Request) -> web.Response:
         for path in ([] if isinstance(found, NoPath) else found)
     ]
     no_path = no_path_form(found) if isinstance(found, NoPath) else None
-    return web.json_response({"paths": paths, "no_path": no_path, "explain": steps_form(steps)})
+    answer = {"paths": paths, "no_path": no_path, "explain": steps_form(steps)}
+    return web.json_response(answer | warnings_of(PathQuery, body))
 
 
 async def _compute(

@@ -6,8 +6,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from pced.files import unit_checks
 from pced.files.document import Document, Fault, Place, closest
-from pced.files.units import MAX_BANDWIDTH, parse_bandwidth, shown
+from pced.files.unit_warnings import in_words
+from pced.files.units import MAX_BANDWIDTH, format_bandwidth, is_bare, parse_bandwidth, shown
 from pced.ted.snapshot import Ted
 from pced.ted.topology_file import name_key
 
@@ -52,6 +54,7 @@ class Reading:
 class Traffic(NamedTuple):
     demands: tuple[Demand, ...]
     notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
 
 
 class Routers:
@@ -101,6 +104,7 @@ def traffic_from(
 ) -> Traffic:
     demands: dict[object, Demand] = {}
     faults: dict[str, Fault] = {}  # a mistyped heading is one fault, not one for each cell
+    suspects: list[Fault] = []
     local = unclassed = 0
     for entry in entries:
         try:
@@ -110,6 +114,8 @@ def traffic_from(
             if source == target:
                 local += 1
                 continue
+            if problem := _unit_doubt(entry, reading):
+                suspects.append(Fault(entry.place, problem))
             unclassed += entry.kind is None
             for demand in _demands(entry, source, target, bandwidth, reading):
                 if demands.setdefault(demand.name or demand[:3], demand) is not demand:
@@ -125,7 +131,7 @@ def traffic_from(
     notes = [f"{local} demand(s) from a router to itself are left out"] * bool(local)
     if unclassed and reading.high_share is None:
         notes.append(f"{unclassed} demand(s) state no class and are low; see --high-share")
-    return Traffic(tuple(demands.values()), tuple(notes))
+    return Traffic(tuple(demands.values()), tuple(notes), tuple(in_words(suspects, document)))
 
 
 def lsp_names(ted: Ted, demands: Iterable[Demand]) -> list[str]:
@@ -187,6 +193,18 @@ def _bandwidth(entry: Entry, reading: Reading) -> float:
     if (bandwidth := bandwidth * reading.scale) > MAX_BANDWIDTH:
         raise ValueError(f"{shown(entry.amount)} is too large for a bandwidth; check the unit")
     return bandwidth
+
+
+def _unit_doubt(entry: Entry, reading: Reading) -> str | None:
+    if not is_bare(entry.amount):
+        return unit_checks.bandwidth(entry.amount)
+    unit = entry.unit or reading.unit or 1
+    if (bandwidth := float(entry.amount) * unit) * reading.scale < unit_checks.HUGE_BANDWIDTH:
+        return None
+    return (
+        f"{shown(entry.amount)} in units of {format_bandwidth(unit)} is read as "
+        f"{format_bandwidth(bandwidth)}, more than any link; check the unit"
+    )
 
 
 def _refuse_bytes(text: str) -> None:

@@ -177,4 +177,4 @@ def _yaml(key: str, value: Any) -> str:
         return value
     # Every digit is kept, so that the ledger books what was planned.
     power = min((len(str(int(value))) - 1) // 3, 4)
-    return f"{Decimal(int(value)).scaleb(-3 * power).normalize():f}{' kMGT'[power].strip()}"
+    return f"{Decimal(int(value)).scaleb(-3 * power).normalize():f}{('bps', *'kMGT')[power]}"

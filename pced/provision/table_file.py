@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from pced.files.document import MAX_VALUES, TOO_MANY, Document, Fault
+from pced.files.document import MAX_VALUES, TOO_MANY, Document, Fault, Place
 from pced.files.errors import InputError
 from pced.files.units import shown
 from pced.provision.demands import (
@@ -61,13 +61,17 @@ class _Row(NamedTuple):
 
 class _Lines(Document):
     def error(self, faults: Sequence[Fault]) -> InputError:
-        lines = [int(fault.place[0]) if fault.place else None for fault in faults]
+        lines = _lines_of([fault.place for fault in faults])
         placeless = [Fault((), fault.problem) for fault in faults]
         return Document(self.path, None, lambda places: lines[: len(places)]).error(placeless)
 
 
+def _lines_of(places: Sequence[Place]) -> list[int | None]:
+    return [int(place[0]) if place else None for place in places]
+
+
 def parse_table(path: Path, text: str, routers: Routers, reading: Reading) -> Traffic:
-    document = _Lines(path, None, lambda _: ())
+    document = _Lines(path, None, _lines_of)
     entries = list(_Table(path, routers).entries(text))
     entries = with_plain_numbers(document, entries, reading.decimal)
     return traffic_from(document, entries, routers, reading)
@@ -95,7 +99,7 @@ class _Table:
         ):
             for delimiter in delimiters:
                 with suppress(csv.Error):
-                    rows = _rows(text, delimiter)
+                    rows = _rows(text, delimiter, self._routers)
                     start = next((at for at, row in enumerate(rows) if is_header(row)), None)
                     # A header of routers comes before any row with a router and a number.
                     if start is not None and not any(map(self._is_data, rows[:start])):
@@ -209,14 +213,15 @@ class _Table:
         return InputError(self._path, problem, line=row.line)
 
 
-def _rows(text: str, delimiter: str) -> list[_Row]:
+def _rows(text: str, delimiter: str, routers: Routers) -> list[_Row]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     rows, line = [], 1
     for raw in reader:
         cells = [" ".join(cell.replace("\u200b", "").split()) for cell in raw]
         while cells and not cells[-1]:
             cells.pop()
-        if cells and (not cells[0].startswith("#") or _is_list_header(_Row(line, cells))):
+        is_comment = cells and cells[0].startswith("#") and cells[0] not in routers
+        if cells and (not is_comment or _is_list_header(_Row(line, cells))):
             rows.append(_Row(line, cells))
         line = reader.line_num + 1
     # A table need not start in the first column of its sheet.

@@ -24,7 +24,8 @@ def topology_for(study: Study, path: Path, domains: int | None) -> Topology:
     """With `domains`, a generated one is scaled to so many. Raises InputError."""
     terms, rng = study.network, random.Random(f"network {study.seed}")
     if terms.file:
-        return _with_defaults(Network(_network_file(path.parent, terms.file)).topology, terms)
+        whole = Network(_network_file(path.parent, terms.file)).topology
+        return _with_defaults(replace(whole, warnings=_signed(terms.file, whole)), terms)
     scale = domains / terms.waxman.domains if domains and terms.waxman else 1
     if terms.waxman:
         if terms.waxman.routers * scale > MAX_ROUTERS:
@@ -34,7 +35,8 @@ def topology_for(study: Study, path: Path, domains: int | None) -> Topology:
         parts = [_as_domain(path.parent / name, number) for number, name in enumerate(terms.join)]
     nodes = tuple(node for part in parts for node in part.nodes)
     links = (*(link for part in parts for link in part.links), *_borders(rng, parts, terms, scale))
-    return _with_defaults(Topology(nodes, links), terms)
+    warnings = dict.fromkeys(warning for part in parts for warning in part.warnings)
+    return _with_defaults(Topology(nodes, links, warnings=tuple(warnings)), terms)
 
 
 def is_border(link: Link, nodes: dict[str, Node]) -> bool:
@@ -80,7 +82,11 @@ def _as_domain(path: Path, number: int) -> Topology:
         unnumbered = replace(link, source_address=None, target_address=None, area=None)
         links.append(replace(unnumbered, source=ends[0], target=ends[1], ordinal=parallel[ends]))
         parallel[ends] += 1
-    return Topology(tuple(nodes.values()), tuple(links))
+    return Topology(tuple(nodes.values()), tuple(links), warnings=_signed(path.name, topology))
+
+
+def _signed(name: str, topology: Topology) -> tuple[str, ...]:
+    return tuple(f"{name}: {warning}" for warning in topology.warnings)
 
 
 def _borders(

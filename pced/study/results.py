@@ -1,12 +1,11 @@
 """A study's runs as rows of estimates, and those as CSV and JSON."""
 
-import csv
-import io
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from typing import Any, NamedTuple
 
+from pced.files.csv_cells import text_cell
 from pced.study.measures import MEASURES, Counts, Estimate, estimate
 from pced.study.networks import is_border
 from pced.study.spec import REFERENCE, Point, Study
@@ -80,15 +79,14 @@ class Results:
         }
 
     def to_csv(self) -> str:
-        writer = csv.writer(text := io.StringIO(), lineterminator="\n")
         heads = (head for name in MEASURES for head in (name, f"{name}-margin"))
-        writer.writerow(["strategy", *self.axes, "runs", *heads])
+        lines = [["strategy", *self.axes, "runs", *heads]]
         for row in self.rows:
             figures = (value for name in MEASURES for value in row.of(name) or (None, None))
             numbers = ("" if value is None else f"{value:.6g}" for value in figures)
-            place = (getattr(row.point, axis) for axis in self.axes)
-            writer.writerow([row.strategy, *place, row.runs, *numbers])
-        return text.getvalue()
+            place = (str(getattr(row.point, axis)) for axis in self.axes)
+            lines.append([text_cell(row.strategy), *place, str(row.runs), *numbers])
+        return "".join(",".join(cells) + "\n" for cells in lines)
 
 
 def in_words(figure: Estimate | None) -> str:

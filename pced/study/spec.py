@@ -6,12 +6,12 @@ from itertools import product
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
-from pydantic import Field, PlainValidator, model_validator
+from pydantic import Field, PlainValidator, PrivateAttr, model_validator
 
 from pced.config.interdomain import InterdomainConfig
 from pced.config.strategies import one_of
-from pced.files import units
-from pced.files.document import Fault
+from pced.files import unit_checks, units
+from pced.files.document import Document, Fault
 from pced.files.errors import InputError
 from pced.files.formats import read_content
 from pced.files.schema import (
@@ -29,6 +29,7 @@ from pced.files.schema import (
     parse_period,
     validate,
 )
+from pced.files.unit_warnings import Checked, unit_warnings
 from pced.lsp.config import LimitsConfig
 from pced.paths.metrics import Metric
 from pced.paths.request import Balance
@@ -66,6 +67,7 @@ def _check_ranges(section: Section, *keys: str) -> None:
 
 
 _Positive = Annotated[float, PlainValidator(_parse_positive)]
+_Holding = Annotated[float, PlainValidator(_parse_holding), Checked(unit_checks.duration)]
 _Domains = Annotated[int, integer(1, MAX_DOMAINS)]
 _Count = Annotated[int, integer(0, 10 * MAX_ROUTERS)]
 
@@ -167,9 +169,7 @@ class Traffic(Section):
     requests: Annotated[int, integer(1, 10**7)] = Field(
         default=1000, description="That are measured in each run."
     )
-    holding: Annotated[float, PlainValidator(_parse_holding)] = Field(
-        default=600.0, description="The mean life of an LSP, or `forever`."
-    )
+    holding: _Holding = Field(default=600.0, description="The mean life of an LSP, or `forever`.")
     across: Share = Field(default=1.0, description="The share of requests that leave their domain.")
     same_ends: Flag = Field(default=False, description="All of a run's join the same two routers.")
     objective: Annotated[Metric, one_of(*_METRICS)] = Field(
@@ -252,6 +252,17 @@ class Study(Section):
     strategies: Many[Contender] = Field(description="What is compared.")
     plot: Many[MeasureName] = Field(default=(), description="Default: all that are not zero.")
 
+    _warnings: tuple[str, ...] = PrivateAttr(default=())
+
+    @classmethod
+    def from_document(cls, document: Document) -> Self:
+        study = validate(cls, document)
+        study._warnings = tuple(unit_warnings(cls, document))
+        return study
+
+    def warnings(self) -> tuple[str, ...]:
+        return self._warnings
+
     def points(self) -> list[Point]:
         lists: list[Any] = [getattr(self.sweep, key) or [None] for key in Point._fields]
         return [Point(*values) for values in product(*lists)]
@@ -296,4 +307,4 @@ def find_study(name: str) -> Path:
 
 
 def read_study(path: Path) -> Study:
-    return validate(Study, read_content(path).document)
+    return Study.from_document(read_content(path).document)

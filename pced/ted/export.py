@@ -8,6 +8,7 @@ from typing import Any
 
 import yaml
 
+from pced.files import unit_checks
 from pced.files.document import Document
 from pced.files.errors import InputError
 from pced.files.text import UNREADABLE
@@ -50,6 +51,7 @@ def to_graphml(topology: Topology) -> str:
         return entry | {key: ", ".join(map(str, value)) or "[]" for key, value in lists.items()}
 
     graph: networkx.MultiDiGraph[str] = networkx.MultiDiGraph()
+    graph.graph.update(bandwidth_unit="bit/s", delay_unit="us", loss_unit="%")
     for entry in map(_node_entry, _with_usable_names(topology.nodes)):
         graph.add_node(entry.pop("id"), **attributes(entry))
     parallels = Counter((link.source, link.target) for link in topology.links)
@@ -154,6 +156,8 @@ def _differences(forth: Link, back: Link) -> Entry | None:
 
 
 def _with_units(values: Entry) -> Entry:
+    """A number without its unit could be taken for a slip when the file is read."""
+
     def exact(value: Any, spell: Callable[[Any], str], parse: Callable[[str], Any]) -> object:
         if isinstance(value, list):
             spelled = [exact(item, spell, parse) for item in value]
@@ -165,10 +169,18 @@ def _with_units(values: Entry) -> Entry:
 
     spelled = dict(values)
     for key in values.keys() & {*_BANDWIDTHS, *_LIMITS}:
-        spelled[key] = exact(values[key], format_bandwidth, parse_bandwidth)
+        spelled[key] = exact(values[key], _spell_bandwidth, parse_bandwidth)
     for key in values.keys() & {"delay", "jitter"}:
         spelled[key] = exact(values[key], format_delay, parse_delay)
+    if 0 < values.get("loss", 0) < unit_checks.LEAST_BARE_LOSS:
+        spelled["loss"] = f"{values['loss']}%"
     return spelled
+
+
+def _spell_bandwidth(value: float) -> str:
+    text = format_bandwidth(value)
+    is_lossy = value < unit_checks.LEAST_BARE_BANDWIDTH and parse_bandwidth(text) != value
+    return f"{value} bit/s" if is_lossy else text
 
 
 def _stated(**values: object) -> Entry:

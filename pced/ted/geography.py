@@ -1,14 +1,14 @@
-"""What the Topology Zoo and topohub say of a link's length and speed."""
+"""What the Topology Zoo and topohub say of a link's length."""
 
 import math
-import re
 from collections.abc import Mapping
+
+from pced.files.units import shown, split_quantity
 
 FIBRE_MICROSECONDS_PER_KM = 5
 _EARTH_RADIUS_KM = 6371.0
 _LONGEST_KM = 1e8
-_OC1_BITS_PER_SECOND = 51.84e6
-_CARRIER = re.compile(r"(OC|STM)[- ]?(\d{1,3})c?(/STM[- ]?\d+)?", re.IGNORECASE)
+_KILOMETRES = {"": 1.0, "km": 1.0, "m": 1e-3} | dict.fromkeys(("mi", "mile", "miles"), 1.609344)
 
 Attributes = Mapping[str, object]
 
@@ -17,9 +17,12 @@ def fibre_delay(kilometres: float) -> int:
     return round(kilometres * FIBRE_MICROSECONDS_PER_KM)
 
 
-def stated_length(edge: Attributes) -> float | None:
-    length = _number(edge.get("dist"))
-    return length if length is not None and 0 <= length < _LONGEST_KM else None
+def parse_length(value: object) -> float:
+    """Kilometres, from a bare number or one with `km`, `m` or `mi`."""
+    number, unit = split_quantity(value)
+    if not 0 <= (length := number * _KILOMETRES.get(unit.lower(), math.nan)) < _LONGEST_KM:
+        raise ValueError(f"{shown(value)} is not a length; write it like 120km")
+    return length
 
 
 def great_circle(one: Attributes, other: Attributes) -> float | None:
@@ -32,15 +35,6 @@ def great_circle(one: Attributes, other: Attributes) -> float | None:
         + math.cos(here[0]) * math.cos(there[0]) * math.sin((there[1] - here[1]) / 2) ** 2
     )
     return 2 * _EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(haversine)))
-
-
-def stated_speed(edge: Attributes) -> object:
-    """The Zoo's speed in bit/s, or the line rate of a label such as `OC192/STM64`, or None."""
-    if speed := edge.get("linkspeedraw"):
-        return speed
-    if carrier := _CARRIER.fullmatch(str(edge.get("linklabel")).strip()):
-        return int(carrier[2]) * (3 if carrier[1].upper() == "STM" else 1) * _OC1_BITS_PER_SECOND
-    return None
 
 
 def _position(node: Attributes) -> tuple[float, float] | None:

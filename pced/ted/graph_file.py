@@ -4,9 +4,10 @@ import re
 import unicodedata
 import zlib
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from ipaddress import IPv4Address, IPv4Network
+from itertools import islice
 
 from pced.files.document import Document, Fault, Place
 from pced.files.graphml import DATA_ID
@@ -14,7 +15,7 @@ from pced.files.node_link import Attributes
 from pced.files.schema import FLAGS, keys_of
 from pced.files.text import NOT_UNICODE, UNREADABLE
 from pced.files.units import is_ipv4, shown
-from pced.ted import geography
+from pced.ted import geography, graph_units
 from pced.ted.model import Topology
 from pced.ted.topology_file import name_key, topology_from
 from pced.ted.topology_schema import LinkEntry, NodeEntry
@@ -24,10 +25,18 @@ GENERATED_IDS = IPv4Network("10.0.0.0/8")
 _NODE_KEYS = keys_of(NodeEntry).keys() - {"id", "name"}
 _LINK_KEYS = keys_of(LinkEntry).keys() - {"from", "to"}
 _UNDERSTOOD = _LINK_KEYS | {"source", "target", "id", DATA_ID, "key", "directed", "dist"}
-_UNDERSTOOD |= {"linkspeedraw", "linkspeed", "linkspeedunits", "linklabel"}
+_UNDERSTOOD |= graph_units.SPEED_KEYS | graph_units.UNIT_KEYS
+# Other tools' names for a value, perhaps with a unit, as in `capacity_mbps`.
+_OTHER_NAMES = {
+    "bandwidth": re.compile(r"bandwidth|capacity|speed|(?<![a-z])(?:bw|rate)(?![a-z])|bps"),
+    "delay": re.compile(r"delay|latency|(?<![a-z])rtt"),
+}
+_UNIT_NAME = re.compile(r"units?$")
 # GraphML has no lists, so these come as text.
 _LIST_SEPARATORS = dict.fromkeys(("addresses", "prefixes", "srlgs"), r"[,;\s]")
 _LIST_SEPARATORS |= dict.fromkeys(("domain", "srgb", "unreserved"), "[,;]")
+_EXAMPLES = {"delay": "1.5ms", "jitter": "200us", "loss": "0.1%", "dist": "120km"}
+_MAX_NAMED = 20
 _PER_KM = f"at {geography.FIBRE_MICROSECONDS_PER_KM} us/km"
 
 
@@ -42,10 +51,14 @@ class _Translation:
         self._graph = graph
         self._root: Attributes = graph.root
         self._edge_key = "edges" if "edges" in self._root else "links"
+        own = self._root.get("graph")
+        self._own: Attributes = own if isinstance(own, dict) else {}
         self._faults: list[Fault] = []
         self._notes: list[str] = []
         self._warnings: list[str] = []
         self._filled: Counter[str] = Counter()
+        # The values, by what they are and the key under which they would be read.
+        self._ignored: dict[tuple[str, str], list[object]] = {}
         self._edge_of_link: list[int] = []
 
     def topology(self) -> Topology:
@@ -66,8 +79,22 @@ class _Translation:
         filled = (f"{n} directed link(s) take their {what}" for what, n in self._filled.items())
         notes = [*self._notes, *sorted(filled)]
         if unread := sorted({key for edge in edges for key in edge} - _UNDERSTOOD):
-            notes.append(f"link attributes that are not read: {', '.join(map(shown, unread[:20]))}")
-        return replace(topology, notes=tuple(notes), warnings=(*self._warnings, *topology.warnings))
+            notes.append(f"link attributes that are not read: {_some(unread)}")
+        warnings = *self._warnings, *self._unread_quantities(unread), *topology.warnings
+        return replace(topology, notes=tuple(notes), warnings=warnings)
+
+    def _unread_quantities(self, unread: list[str]) -> Iterator[str]:
+        for (what, key), values in islice(self._ignored.items(), _MAX_NAMED):
+            yield (
+                f"{what} is ignored on {len(values)} edge(s), such as one with {shown(values[0])}; "
+                f"state it as '{key}' with a unit, like {_EXAMPLES.get(key, '10G')}"
+            )
+        keys = {*unread, *self._own} - graph_units.UNIT_KEYS
+        if units := sorted(filter(_UNIT_NAME.search, keys)):
+            yield (
+                f"the unit in {_some(units)} is ignored; "
+                "write it after each number, or in 'bandwidth_unit' or 'delay_unit'"
+            )
 
     def _elements(self, key: str) -> list[Attributes]:
         elements = self._root.get(key, [])
@@ -143,7 +170,8 @@ class _Translation:
                 continue
             directed = edge.get("directed", self._root.get("directed"))
             link: Attributes = {"oneway": directed, "from": ids[source], "to": ids[target]}
-            link |= _own_values(edge, _LINK_KEYS)
+            link |= self._with_units(_own_values(edge, _LINK_KEYS), edge)
+            self._note_other_names(link, edge)
             self._fill_gaps(link, edge, nodes[source], nodes[target])
             links.append(link)
             self._edge_of_link.append(index)
@@ -151,21 +179,54 @@ class _Translation:
             self._warnings.append(f"{loops} edge(s) from a node to itself are left out")
         return links
 
+    def _with_units(self, values: Attributes, edge: Attributes) -> Attributes:
+        stated = dict(values)
+        for key, value in values.items():
+            if key == "reverse" and isinstance(value, dict):
+                stated[key] = self._with_units(value, edge)
+                continue
+            try:
+                stated[key] = graph_units.with_unit(key, value, edge, self._own)
+            except ValueError:
+                self._ignore(f"a unit for '{key}' that is not understood", key, value)
+        return stated
+
+    def _note_other_names(self, link: Attributes, edge: Attributes) -> None:
+        for name in sorted(edge.keys() - _UNDERSTOOD):
+            for key, pattern in _OTHER_NAMES.items():
+                if key not in link and pattern.search(name) and not _UNIT_NAME.search(name):
+                    self._ignore(f"the attribute {shown(name)}", key, edge[name])
+
+    def _ignore(self, what: str, key: str, value: object) -> None:
+        self._ignored.setdefault((what, key), []).append(value)
+
     def _fill_gaps(
         self, link: Attributes, edge: Attributes, source: Attributes, target: Attributes
     ) -> None:
         directions = 1 if FLAGS.get(_text(link["oneway"]).lower()) else 2
-        if "bandwidth" not in link and (speed := geography.stated_speed(edge)):
-            link["bandwidth"] = speed
-            self._filled["bandwidth from LinkSpeedRaw or LinkLabel"] += directions
+        if "bandwidth" not in link:
+            if speed := graph_units.stated_speed(edge):
+                link["bandwidth"] = speed
+                self._filled["bandwidth from LinkSpeedRaw or LinkLabel"] += directions
+            elif vague := graph_units.unread_speed(edge):
+                self._ignore("a speed that is not one clear rate", "bandwidth", vague)
         if "delay" in link:
             return
-        origin, length = "dist", geography.stated_length(edge)
+        origin, length = "dist", self._stated_length(edge)
         if length is None:
             origin, length = "the great-circle distance", geography.great_circle(source, target)
         if length is not None:
-            link["delay"] = geography.fibre_delay(length)
+            link["delay"] = f"{geography.fibre_delay(length)}us"
             self._filled[f"delay from {origin}, {_PER_KM}"] += directions
+
+    def _stated_length(self, edge: Attributes) -> float | None:
+        if not _text(dist := edge.get("dist")):
+            return None
+        try:
+            return geography.parse_length(self._with_units({"dist": dist}, edge)["dist"])
+        except ValueError:
+            self._ignore("a 'dist' that is not a length", "dist", dist)
+            return None
 
     def _find_lines(self, places: Sequence[Place]) -> Sequence[int | None]:
         def in_graph(place: Place) -> Place:
@@ -175,6 +236,10 @@ class _Translation:
             return place
 
         return self._graph.find_lines([in_graph(place) for place in places])
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(map(shown, names[:_MAX_NAMED]))
 
 
 def _text(value: object) -> str:

@@ -6,6 +6,7 @@ from dataclasses import fields
 from operator import attrgetter
 from typing import Any
 
+from pced.ted.link_shares import is_relative
 from pced.ted.model import Link, Node, Topology
 
 _AT = {field.name: position for position, field in enumerate(fields(Link))}
@@ -14,6 +15,7 @@ _link_values = attrgetter(*_AT)
 _marks = attrgetter("source_address", "target_address", "source_interface", "target_interface")
 _UNMARKED = (None,) * 4
 # `Link.available` prefers the values on the right, so stale ones would hide a new one on the left.
+# A percentage is never stale, since it follows the new value.
 _MASKED_BY = {"bandwidth": ("reservable", "unreserved"), "reservable": ("unreserved",)}
 
 
@@ -51,7 +53,7 @@ def overlay_values(earlier: dict[str, Any], later: dict[str, Any]) -> dict[str, 
     for key, masks in _MASKED_BY.items():
         if key in later:
             for mask in masks:
-                if mask not in later:
+                if mask not in later and not is_relative(values.get(mask)):
                     values.pop(mask, None)
     return values
 
@@ -151,7 +153,8 @@ def _merge_link(old: Link, new: Link) -> Link:
     for key, masks in _MASKED_BY.items():
         if getattr(new, key) is not None:
             for mask in masks:
-                values[_AT[mask]] = getattr(new, mask)
+                if not is_relative(values[_AT[mask]]):
+                    values[_AT[mask]] = getattr(new, mask)
     return old if tuple(values) == earlier else Link(*values)
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, PlainValidator, model_validator
 
+from pced.files import unit_checks
 from pced.files.document import Fault
 from pced.files.schema import (
     Conflicts,
@@ -19,6 +20,7 @@ from pced.files.schema import (
     parse_text,
 )
 from pced.files.secrets import Secret, SecretFile, either, parse_secret
+from pced.files.unit_warnings import Checked
 from pced.files.units import parse_duration, parse_integer, shown
 from pced.ted.notation import parse_area
 
@@ -68,7 +70,7 @@ _Algorithm = Annotated[
 _KeyId = Annotated[
     int, _unshown(partial(parse_integer, lowest=0, highest=255), "write a number from 0 to 255")
 ]
-_Interval = Annotated[int, PlainValidator(_parse_interval)]
+_Interval = Annotated[int, PlainValidator(_parse_interval), Checked(unit_checks.duration)]
 
 
 class OspfKey(Section):

@@ -11,6 +11,7 @@ from pced.files.errors import InputError
 from pced.files.formats import Content, read_content
 from pced.files.packets import is_capture
 from pced.ted.graph_file import topology_from_graph
+from pced.ted.link_shares import with_shares_resolved
 from pced.ted.merge import match_links, merge
 from pced.ted.model import DEFAULT_IGP_METRIC, Topology
 from pced.ted.topology_file import Elsewhere, topology_from
@@ -41,7 +42,7 @@ def read_topology(path: Path | str) -> Topology:
 
 def topology_of(content: Content) -> Topology:
     """Like `read_topology`, for a file that is already parsed."""
-    return _with_gaps_noted(_interpret(content, elsewhere=None))
+    return _with_gaps_noted(with_shares_resolved(_interpret(content, elsewhere=None)))
 
 
 def load_sources(sources: Sequence[Source]) -> Topology:
@@ -62,11 +63,13 @@ def read_beside_igp(source: Source) -> Part:
     return Part(source, _read(source, elsewhere=lambda _: True))
 
 
-def combine(parts: Sequence[Part]) -> Topology:
+def combine(parts: Sequence[Part], *, is_whole: bool = True) -> Topology:
+    """Unless `is_whole`, the part of a live IGP is missing."""
     merged = merge(_signed(source, part) if source else part for source, part in parts)
     for source, part in reversed(parts):
         if source and source.defaults:
             merged = _with_defaults(merged, source, part)
+    merged = with_shares_resolved(merged, is_whole=is_whole)
     # OSPF notes its own gaps.
     from_ospf = all(source is None or source.is_capture for source, _ in parts)
     return merged if from_ospf else _with_gaps_noted(merged)

@@ -8,7 +8,9 @@ from typing import Any, NamedTuple
 
 from pced.files.document import MAX_FAULTS_SHOWN, Document, Fault, Place, closest, spell
 from pced.files.schema import validate
-from pced.files.units import is_ipv4, parse_ipv4, shown
+from pced.files.unit_warnings import in_words, suspects
+from pced.files.units import format_bandwidth, is_ipv4, parse_ipv4, shown
+from pced.ted.link_shares import MAX_OVERSUBSCRIPTION
 from pced.ted.merge import overlay_values
 from pced.ted.model import DEFAULT_SRGB, Link, Node, Topology
 from pced.ted.topology_schema import (
@@ -29,6 +31,7 @@ Elsewhere = Callable[[str], bool]
 
 
 def topology_from(document: Document, elsewhere: Elsewhere | None = None) -> Topology:
+    """Its links may still have the percentages of `pced.ted.link_shares`."""
     file = validate(TopologyFile, document)
     builder = _Builder(elsewhere)
     for index, node in enumerate(file.nodes):
@@ -40,7 +43,10 @@ def topology_from(document: Document, elsewhere: Elsewhere | None = None) -> Top
         builder.faults.append(Fault((), "there are no nodes; list the routers under 'nodes'"))
     if builder.faults:
         raise document.error(builder.faults)
-    return builder.topology()
+    doubtful = list(suspects(TopologyFile, document.root))
+    entries = {place[:2] for place, _ in doubtful}  # one warning is enough for each
+    doubtful += (each for each in builder.misfits if each.place[:2] not in entries)
+    return builder.topology(in_words(doubtful, document))
 
 
 def name_key(name: str) -> str:
@@ -68,6 +74,7 @@ class _Use(NamedTuple):
 class _Builder:
     def __init__(self, elsewhere: Elsewhere | None) -> None:
         self.faults: list[Fault] = []
+        self.misfits: list[Fault] = []  # valid, but probably off by a unit
         self._elsewhere = elsewhere
         self._nodes: list[Node] = []
         self._links: list[Link] = []
@@ -76,9 +83,9 @@ class _Builder:
         self._addresses: dict[str, _Use] = {}
         self._sids: defaultdict[int, list[tuple[Node, Place]]] = defaultdict(list)
 
-    def topology(self) -> Topology:
+    def topology(self, unit_warnings: list[str]) -> Topology:
         unlabelled = [n for n in self._nodes if n.sid is not None and n.label_for(n.sid) is None]
-        warnings = [
+        warnings = unit_warnings + [
             f"{len(unlabelled)} node SID(s), such as {first.sid} of {first.name or first.id}, lie "
             f"beyond the default SRGB of {len(DEFAULT_SRGB[0])} labels; "
             "a sid is an index, not a label, and a larger one needs an 'srgb'"
@@ -145,6 +152,7 @@ class _Builder:
             node = self._resolve(member.node, (*at, "node"))
             if node and self._claim((place, node), at, f"the member {shown(member.node)}"):
                 members[node] = member, at, overlay_values(_values(lan), _values(member))
+                self._compare_bandwidths(members[node][2], at)
                 self._use_address(member.address, _Use((*at, "address"), node, lan.name))
         labels = {}
         for node, (member, at, _) in members.items():
@@ -184,6 +192,7 @@ class _Builder:
             self._use_address(far, use)
 
         values = _values(entry)
+        self._compare_bandwidths(values, place)
         forth = source, target, near, far, entry.from_interface, entry.to_interface, ordinal
         is_new = self._claim_direction((*forth, lan), place)
         self._links.append(Link(*forth, entry.area, lan, **values))
@@ -194,11 +203,24 @@ class _Builder:
             return
         if entry.reverse is not None:
             values = overlay_values(values, _values(entry.reverse))
+            if entry.reverse.reservable is not None:
+                self._compare_bandwidths(values, (*place, "reverse"))
             self._claim_adj_sid(target, entry.reverse.adj_sid, (*place, "reverse", "adj_sid"))
         back = target, source, far, near, entry.to_interface, entry.from_interface, ordinal
         if is_new:
             self._claim_direction((*back, lan), place)
         self._links.append(Link(*back, entry.area, lan, **values))
+
+    def _compare_bandwidths(self, values: dict[str, Any], place: Place) -> None:
+        whole, part = values.get("bandwidth"), values.get("reservable")
+        if not (whole and part and isinstance(part, float)):
+            return
+        if not whole / 1000 < part < whole * MAX_OVERSUBSCRIPTION:
+            problem = (
+                f"it is read as {format_bandwidth(part)}, on a link of {format_bandwidth(whole)}; "
+                "check the units of both, or write a share of the link, like 75%"
+            )
+            self.misfits.append(Fault((*place, "reservable"), problem))
 
     def _resolve(self, end: str, place: Place) -> str | None:
         if id := self._ids.get(name_key(end)):

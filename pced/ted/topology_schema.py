@@ -4,6 +4,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
+from pced.files import unit_checks
 from pced.files.schema import (
     Bandwidth,
     Delay,
@@ -17,6 +18,8 @@ from pced.files.schema import (
     integer,
     parsed_by,
 )
+from pced.files.unit_warnings import Checked
+from pced.ted.link_shares import Percentage, parse_part, parse_reservable
 from pced.ted.model import MAX_CHANNELS, MAX_LABEL, PRIORITIES, Domain
 from pced.ted.notation import (
     MAX_32_BITS,
@@ -28,7 +31,7 @@ from pced.ted.notation import (
 )
 
 
-def _for_each_priority(values: tuple[float, ...]) -> tuple[float, ...]:
+def _for_each_priority(values: tuple[object, ...]) -> tuple[object, ...]:
     if len(values) not in (1, PRIORITIES):
         raise ValueError(
             f"give one bandwidth for all priorities, or {PRIORITIES}, not {len(values)}"
@@ -37,6 +40,9 @@ def _for_each_priority(values: tuple[float, ...]) -> tuple[float, ...]:
 
 
 _Area = Annotated[str, parsed_by(parse_area)]
+_OF_LINK = Checked(unit_checks.part_of_link)
+_Reservable = Annotated[float | Percentage, parsed_by(parse_reservable), _OF_LINK]
+_Part = Annotated[float | Percentage, parsed_by(parse_part), _OF_LINK]
 _Label = Annotated[int, integer(0, MAX_LABEL)]
 _Word = Annotated[int, integer(0, MAX_32_BITS)]
 
@@ -72,16 +78,18 @@ class LinkValues(Section):
     jitter: Delay | None = Field(default=None, description="Like 200us.")
     loss: Loss | None = Field(default=None, description="In percent.")
     bandwidth: Bandwidth | None = Field(default=None, description="The capacity, like 10G.")
-    reservable: Bandwidth | None = Field(default=None, description="What LSPs may take in all.")
-    unreserved: Annotated[Many[Bandwidth], AfterValidator(_for_each_priority)] | None = Field(
+    reservable: _Reservable | None = Field(
+        default=None, description="What LSPs may take in all, like 7.5G or 75%."
+    )
+    unreserved: Annotated[Many[_Part], AfterValidator(_for_each_priority)] | None = Field(
         default=None, description="What is left: one value, or one for each priority."
     )
     admin_groups: _Word | None = Field(default=None, description="A 32-bit mask.")
     srlgs: Annotated[Many[_Word], AfterValidator(frozenset)] | None = Field(
         default=None, description="Shared risk link groups."
     )
-    low_limit: Bandwidth | None = Field(default=None, description="What the low class may take.")
-    high_limit: Bandwidth | None = Field(
+    low_limit: _Part | None = Field(default=None, description="What the low class may take.")
+    high_limit: _Part | None = Field(
         default=None, description="What the maxima of the high class may add up to."
     )
     channels: Annotated[int, integer(0, MAX_CHANNELS)] | None = Field(

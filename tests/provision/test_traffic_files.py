@@ -1,3 +1,4 @@
+import csv
 import json
 
 import pytest
@@ -47,6 +48,15 @@ def test_the_routers_names_settle_the_code_page(read):
     assert read(HEAD + "Łódź,Köln,low,1G", "cp1250") == {(L, K, "low", 1e9)}
     with pytest.raises(InputError, match="save the file as UTF-8"):
         read(HEAD + "Łódź,a,low,1G", "cp852")
+
+
+@pytest.mark.parametrize("name", ["=1+1", "+a", "-x", "@x", "#1", 'a, "b"'])
+def test_a_routers_name_is_text_whatever_it_begins_with(tmp_path, name):
+    routers = Routers(Ted(Topology((Node(A, name), Node(B, "b")))))
+    with (tmp_path / "traffic.csv").open("w", newline="") as file:
+        csv.writer(file).writerows([["from", "to", "rate"], [name, "b", "1G"], ["b", name, "2G"]])
+    demands = read_traffic(tmp_path / "traffic.csv", routers, Reading()).demands
+    assert [demand[:4] for demand in demands] == [(A, B, "low", 1e9), (B, A, "low", 2e9)]
 
 
 def test_yaml_and_a_graphs_demands(read):

@@ -61,6 +61,17 @@ def test_every_strategy_is_reported_and_a_rerun_gives_the_same(tmp_path):
     assert all(row["strategy"] in words for row in rows)
 
 
+def test_names_stay_text_in_the_csv_file_and_figures_stay_numbers(tmp_path):
+    names = ["=1+1", "-x", 'a, "b"; c']
+    strategies = [{"name": name, "strategy": "brpc"} for name in names]
+    pced("study", written(tmp_path, runs=1, strategies=strategies), "-o", tmp_path, "-j", "1")
+    rows = list(csv.DictReader((tmp_path / "results.csv").read_text().splitlines()))
+    assert [row.pop("strategy") for row in rows] == ["'=1+1", "'-x", names[2], "flat optimum"]
+    assert all(float(cell) >= 0 for row in rows for cell in row.values() if cell)
+    rows = json.loads((tmp_path / "results.json").read_text())["rows"]
+    assert [row["strategy"] for row in rows[:3]] == names
+
+
 def test_ctrl_c_keeps_the_runs_that_have_ended(tmp_path):
     path = written(tmp_path, runs=1000, strategies=["brpc"])
     code = (

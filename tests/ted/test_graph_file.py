@@ -79,7 +79,9 @@ def test_gaps_are_filled_and_counted(read, write):
         "2 of 6 directed link(s) have no delay: it counts as 0",
         "2 of 6 directed link(s) have no bandwidth: it is unlimited",
     )
-    assert topology.warnings == ("1 edge(s) from a node to itself are left out",)
+    loop, length = topology.warnings
+    assert loop == "1 edge(s) from a node to itself are left out"
+    assert length.startswith("a 'dist' that is not a length is ignored on 1 edge(s)")
 
 
 def test_generated_ids_are_stable_and_avoid_stated_ones(read):
@@ -157,3 +159,79 @@ def test_the_zoo_loses_nothing_and_both_forms_agree(path):
     assert len(set(graphml.links)) == 2 * sum(source != target for source, target in edges)
     assert (set(gml.nodes), set(gml.links)) == (set(graphml.nodes), set(graphml.links))
     assert gml.notes == graphml.notes
+
+
+def one_edge(read, write, graph=(), **attributes):
+    (whole := nx.Graph(**dict(graph))).add_edge(0, 1, **attributes)
+    topology = read(write(whole))
+    return topology.links[0], topology.warnings
+
+
+@pytest.mark.parametrize(
+    ("label", "speed"),
+    [
+        ("10 Gbps", 1e10),
+        ("2.5 Gbit/s", 2.5e9),
+        ("155Mb/s", 155e6),
+        ("Peering, 4Gbps", 4e9),
+        ("Fibre ottica spenta (Dark Fibre), 20 Gbps", 2e10),
+        ("10GE", 1e10),
+        ("2 x 10G", 2e10),
+        ("OC48/STM16", 2488.32e6),
+        ("DS-3", 44.736e6),
+        ("TAT-14", None),
+        ("Dark Green", None),
+    ],
+)
+def test_the_speed_in_a_label_is_the_bandwidth(read, label, speed):
+    link, warnings = one_edge(read, WRITERS["gml"], LinkLabel=label)
+    assert (link.bandwidth, warnings) == (speed, ())
+
+
+@pytest.mark.parametrize(
+    "label",
+    ["100-155 Mbit/s", "OC3 and below/STM1", "< 10 Gbps", "2,5 Gbps", "100 MB/s", "1G or 10G"],
+)
+def test_a_label_without_one_clear_rate_is_reported(read, label):
+    link, [warning] = one_edge(read, WRITERS["gml"], LinkLabel=label)
+    assert link.bandwidth is None
+    assert f"is ignored on 1 edge(s), such as one with '{label}'" in warning
+
+
+@each_format
+def test_stated_units_are_honoured(read, write):
+    units = {"bandwidth_unit": "Mbps", "delay_unit": "ms"}
+    values = {"bandwidth": 10000, "reservable": "75%", "delay": 1.5, "jitter": 20}
+    link, warnings = one_edge(read, write, units, **values, jitter_unit="us")
+    assert (link.bandwidth, link.reservable, link.delay, link.jitter) == (1e10, 7.5e9, 1500, 20)
+    assert warnings == ()
+    values = {"LinkSpeed": "622", "LinkSpeedUnits": "M", "dist": 10}
+    link, warnings = one_edge(read, write, {"distance_unit": "miles"}, **values)
+    assert (link.bandwidth, link.delay, warnings) == (622e6, 80, ())
+
+
+@each_format
+def test_what_cannot_be_honoured_is_reported(read, write):
+    units = {"capacity_unit": "Gbps", "delay_unit": "ticks"}
+    link, warnings = one_edge(read, write, units, capacity=10, delay=500)
+    assert (link.bandwidth, link.delay) == (None, 500)
+    assert [re.split("[,;]", warning)[0] for warning in warnings] == [
+        "a unit for 'delay' that is not understood is ignored on 1 edge(s)",
+        "the attribute 'capacity' is ignored on 1 edge(s)",
+        "the unit in 'capacity_unit' is ignored",
+    ]
+
+
+@each_format
+def test_a_bare_number_is_suspect_in_a_graph_too(read, write):
+    link, [warning] = one_edge(read, write, bandwidth=10000, dist=1)
+    assert (link.bandwidth, link.delay) == (1e4, 5)
+    assert re.match(r"line \d+: links\[0\]\.bandwidth: '10000' has no unit", warning)
+
+
+@pytest.mark.parametrize("path", data_files("topologies/zoo/*.gml"))
+def test_the_zoos_labels_give_the_speeds_that_its_authors_read_in_them(read, path):
+    text = path.read_text(encoding="utf-8")
+    whole, labels = read(text), read(re.sub(r"\n\s*LinkSpeed.*", "", text))
+    assert labels.links == whole.links
+    assert not any("is read as" in warning for warning in whole.warnings)

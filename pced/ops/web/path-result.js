@@ -6,7 +6,8 @@ import * as format from "./format.js";
 const ONWARD = ["explored", "brpc", "local", "handed_on", "crankback", "expanded", "flooded", "referred", "quoted", "joined"];
 const TONES = { reached: "good", no_path: "warn", silent: "bad", limit: "bad", late: "warn", no_parent: "bad" };
 
-export const answerView = ({ paths, no_path, explain }) => [
+export const answerView = ({ paths, no_path, explain, warnings = [] }) => [
+  warnings.map((warning) => html("p", { class: "warn" }, `Warning: ${warning}`)),
   no_path && html("p", { class: "problem bad" }, `No path: ${no_path.message}`),
   paths.map((path, at) => pathView(path, at, paths.length)),
   explain.length > 0 && [html("h3", {}, "What was tried"), treeView(explain)],
