@@ -105,11 +105,13 @@ topology:
       binds: ['nodes/d3-host:/etc/pced:ro']
     prometheus:
       image: prom/prometheus:v2.53.0
+      user: root
       mgmt-ipv4: 172.20.89.2
       binds: ['nodes/prometheus:/etc/prometheus:ro']
       ports: ['127.0.0.1:9090:9090']
     grafana:
       image: grafana/grafana:11.2.0
+      user: root
       mgmt-ipv4: 172.20.89.3
       env: {GF_AUTH_ANONYMOUS_ENABLED: 'true', GF_AUTH_BASIC_ENABLED: 'false', GF_AUTH_DISABLE_LOGIN_FORM: 'true',
         GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH: /etc/grafana/provisioning/dashboards/pced/pced.json}

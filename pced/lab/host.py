@@ -20,7 +20,9 @@ from pced.lab.namespaces import FRR_SOCKETS, NAMESPACE_FILE
 
 FRR_PROGRAMS = Path("/usr/lib/frr")
 TIMEOUT = 60
-_FRR_OPTIONS = {"pathd": ["-M", "pathd_pcep"]}
+_NO_CONFIG = "-f", os.devnull
+# From FRR 9 on staticd refuses -f, and from FRR 10 on mgmtd does too.
+_FRR_OPTIONS = {"mgmtd": (), "staticd": (), "pathd": (*_NO_CONFIG, "-M", "pathd_pcep")}
 # The mounts are private to the command. FRR's -N option would not do: ospfd writes a state file
 # outside that folder. Without a new sysfs, /sys/class/net would show the machine's interfaces.
 _ENTER = (
@@ -29,7 +31,8 @@ _ENTER = (
 )
 # ospfd joins its groups on every interface with one socket, and Linux allows a socket only 20.
 _SET_UP = "ip link set lo up && echo 4096 > /proc/sys/net/ipv4/igmp_max_memberships"
-_OWN_SCRATCH = 'mount -n --bind "$0" /var/tmp && exec "$@"'  # FRR leaves crash logs there
+# FRR leaves crash logs in /var/tmp, and FRR 10 keeps ospfd's state in /var/lib/frr.
+_OWN_SCRATCH = 'mount -n --bind "$0" /var/tmp && mount -n --bind /var/tmp /var/lib && exec "$@"'
 
 Word = str | Path
 
@@ -43,6 +46,11 @@ def search_path() -> str:
     """With this installation's `pced` first, and the folders that sudo and su may leave out."""
     inherited = os.environ.get("PATH", os.defpath)
     return os.pathsep.join([str(Path(sys.executable).parent), inherited, "/usr/sbin", "/sbin"])
+
+
+def with_mgmtd(daemons: Iterable[str]) -> list[str]:
+    """FRR 9 and 10 configure staticd through mgmtd. FRR 10 does so for zebra's link-params too."""
+    return ["mgmtd", *daemons] if (FRR_PROGRAMS / "mgmtd").exists() else list(daemons)
 
 
 class Host:
@@ -117,10 +125,10 @@ class Host:
         return self.spawn_pced(job, "run", config)
 
     def start_frr(self, daemon: str) -> Job:
-        """Returns once the daemon takes commands. Start zebra first."""
+        """Returns once the daemon takes commands. Start mgmtd first, if any, and then zebra."""
         terminal = self.folder / "run" / f"{daemon}.vty"
         self._unlink(terminal)
-        options = "-P", "0", "-f", os.devnull, "--log", "stdout", *_FRR_OPTIONS.get(daemon, ())
+        options = "-P", "0", "--log", "stdout", *_FRR_OPTIONS.get(daemon, _NO_CONFIG)
         scratch = "sh", "-c", _OWN_SCRATCH, self.folder / "tmp"
         process = self.spawn(daemon, *scratch, FRR_PROGRAMS / daemon, *options)
         deadline = time.monotonic() + TIMEOUT

@@ -10,7 +10,7 @@ from pced.lab.errors import LabError
 from pced.lab.files import host_files
 from pced.lab.forwarding import agent_arguments, sysctls
 from pced.lab.guest_boot import boot, check_guest, has_mpls
-from pced.lab.host import Host, Job
+from pced.lab.host import Host, Job, with_mgmtd
 from pced.lab.plan import FRR_CONFIG, PCED_CONFIG, SWITCH, EndHost, Pce, Plan, Router
 from pced.lab.readiness import shortfalls
 from pced.lab.remarks import remarks
@@ -50,7 +50,7 @@ def launch(plan: Plan, site: Site, timeout: float, report: Callable[[str], None]
             host = hosts[name]
             if plan.options.mpls:
                 host.sysctl(sysctls(router))
-            for daemon in router.frr_daemons:
+            for daemon in with_mgmtd(router.frr_daemons):
                 jobs[host, daemon] = host.start_frr(daemon)
             host.run("vtysh", "-f", host.folder / FRR_CONFIG)
             if time.monotonic() > deadline:
@@ -114,7 +114,7 @@ def _record(plan: Plan) -> dict[str, Any]:
             kind, address, pce, jobs = "host", str(host.ports[0].address.ip), host.pce, []
         else:
             kind, address, pce = "router", host.node.id, host.pce
-            jobs = [*host.frr_daemons, *(agent.job for agent in host.agents)]
+            jobs = [*with_mgmtd(host.frr_daemons), *(agent.job for agent in host.agents)]
         identity = {"name": host.name, "kind": kind, "address": address, "pce": pce}
         return {**identity, "processes": jobs, "interfaces": interfaces}
 

@@ -1,14 +1,18 @@
 """Deploys an exported lab as containerlab would, with namespaces in place of containers.
 
 Each node runs its image's entry point on this machine's programs, and sees its binds where the
-topology says. As there, eth0 is on a bridge with a gateway, and the links come after the start.
+topology says. As there, nodes start in no fixed order, and each gets eth0 on a bridge with a
+gateway before its start, and its links after it. A link is made with the first of its two nodes.
+Its far end stays down, outside any container, until the second has started.
 """
 
 import json
+import random
 import re
 import shlex
 import sys
-from contextlib import contextmanager
+import time
+from contextlib import contextmanager, suppress
 from http.client import HTTPConnection
 from pathlib import Path
 
@@ -26,6 +30,9 @@ PROMETHEUS = [
     *("prometheus", "--config.file=/etc/prometheus/prometheus.yml"),
     "--storage.tsdb.path=/var/lib/prometheus",
 ]
+PROMETHEUS_USER = "nobody"  # of its image
+DAEMON = "bin/pced\0run"  # in its command line
+START_TIME = 0.5  # Docker's, for one container
 USER = "pced:x:418:418::/var/lib/pced:/bin/sh\n"
 
 
@@ -44,13 +51,21 @@ class Container:
         self._mounts = [*self._image(), *self._binds(folder), *self._open_programs()]
 
     def start(self):
-        image, command = self.node["image"], PROMETHEUS
+        image = self.node["image"]
         if image in DOCKERFILES:
             arguments = shlex.split(self.node.get("cmd", "")) or json.loads(
                 instruction(image, "CMD")
             )
             command = [*json.loads(instruction(image, "ENTRYPOINT")), *arguments]
-        self.host.spawn("container", *self.inside(*command))
+        else:
+            user = self.node.get("user", PROMETHEUS_USER)
+            command = ["setpriv", "--reuid", user, "--regid", "nogroup", "--clear-groups"]
+            command += PROMETHEUS
+        self.process = self.host.spawn("container", *self.inside(*command))
+
+    def log(self):
+        """As `docker logs`."""
+        return self.host.log("container").read_text(errors="replace")
 
     def execute(self, *command):
         """As `docker exec`."""
@@ -69,6 +84,7 @@ class Container:
             lines = Path("/etc", name).read_text().splitlines(keepends=True)
             (etc / name).write_text("".join([line, *lines]))
         self.host.run("install", "-d", "-o", "418", "-m", "700", f"{lib}/pced")
+        self.host.run("install", "-d", "-o", PROMETHEUS_USER, f"{lib}/prometheus")
         yield "mount", "-n", "-t", "overlay", "-o", f"lowerdir={etc}:/etc", "etc", "/etc"
         yield "mount", "-n", "--bind", lib, "/var/lib"
         yield "mount", "-n", "--bind", self.host.folder / "tmp", "/var/tmp"
@@ -99,14 +115,30 @@ class Deployment:
             for name, node in nodes.items()
             if not node["image"].startswith("grafana/")  # Debian has no Grafana
         }
-        self._join_management(content["mgmt"])
-        for node in self.nodes.values():
-            node.start()
+        self._links, self._made = content["topology"]["links"], set()
+        self._gateway = content["mgmt"]["ipv4-gw"]
+        self._length = content["mgmt"]["ipv4-subnet"].partition("/")[2]
         cabling = Cabling()
-        for link in content["topology"]["links"]:
-            ends = (end.split(":") for end in link["endpoints"])
-            cabling.cable(*(End(self.nodes[n].host, name, mtu=link["mtu"]) for n, name in ends))
+        cabling.lan(self.docker, "br", [])
+        cabling.raise_interface(End(self.docker, "br", f"{self._gateway}/{self._length}"))
         cabling.apply()
+
+    def start(self, *names):
+        for name in names:
+            time.sleep(START_TIME)
+            if self.nodes[name].node.get("network-mode") != "none":
+                self._join_management(name)
+            self.nodes[name].start()
+            self._add_links(name)
+
+    def process_of(self, name, word):
+        """The ID of the node's process that has this word in its command line, if there is one."""
+        folder = self.nodes[name].host.folder
+        for pid, mark in self.site.processes().items():
+            with suppress(OSError):  # it has ended meanwhile
+                if mark.parent == folder and word in Path(f"/proc/{pid}/cmdline").read_text():
+                    return pid
+        return None
 
     def get(self, port, route, **headers):
         """The status and text from a port that a node publishes on the host's loopback."""
@@ -127,24 +159,45 @@ class Deployment:
         finally:
             connection.close()
 
-    def _join_management(self, network):
-        cabling, length = Cabling(), network["ipv4-subnet"].partition("/")[2]
-        ends = [
-            End(each.host, "eth0", f"{each.node['mgmt-ipv4']}/{length}")
-            for each in self.nodes.values()
-            if each.node.get("network-mode") != "none"
-        ]
-        cabling.lan(self.docker, "br", ends)
-        cabling.raise_interface(End(self.docker, "br", f"{network['ipv4-gw']}/{length}"))
-        for end in ends:
-            cabling.route(end.host, "default", network["ipv4-gw"])
+    def _join_management(self, name):
+        cabling, each = Cabling(), self.nodes[name]
+        port = f"port{list(self.nodes).index(name)}"
+        own = End(each.host, "eth0", f"{each.node['mgmt-ipv4']}/{self._length}")
+        cabling.cable(End(self.docker, port), own)
+        cabling.route(each.host, "default", self._gateway)
         cabling.apply()
+        self.docker.ip([f"link set dev {port} master br"])
+
+    def _add_links(self, name):
+        host, outside, inside = self.nodes[name].host, [], []
+        for number, link in enumerate(self._links):
+            ends = {
+                f"clab{number}{side}": e for side, e in zip("ab", link["endpoints"], strict=True)
+            }
+            for veth, end in ends.items():
+                node, interface = end.split(":")
+                if node != name:
+                    continue
+                if number not in self._made:
+                    self._made.add(number)
+                    one, other = (f"name {each} mtu {link['mtu']}" for each in ends)
+                    outside.append(f"link add {one} type veth peer {other}")
+                outside.append(f'link set dev {veth} netns "{host.namespace}"')
+                inside += f"link set dev {veth} name {interface}", f"link set dev {interface} up"
+        self.docker.ip(outside)
+        host.ip(inside)
 
 
 @contextmanager
-def deployed(topology, in_guest=False, container=Container):
+def deployed(topology, in_guest=False, container=Container, seed=0, without=()):
+    """The seed shuffles the order. The nodes in `without` are left for the caller to start."""
     require_tools("tini", "setpriv", "/usr/lib/frr/pathd")
     with Bench() as bench:
         if in_guest:
             boot(bench.site)
-        yield Deployment(bench, topology, container)
+        deployment = Deployment(bench, topology, container)
+        order = [name for name in deployment.nodes if name not in without]
+        random.Random(seed).shuffle(order)
+        print("start order:", *order, flush=True)
+        deployment.start(*order)
+        yield deployment

@@ -8,21 +8,21 @@ import pytest
 import yaml
 
 from tests.deploy.containers import DEPLOY, deployed
-from tests.deploy.walkthrough import play_without_labels, topology
+from tests.deploy.walkthrough import checked_out, play_without_labels
 from tests.support.frr import require_tools, wait_until
 
 SELECTOR = re.compile(r"\b(?:pced_\w+|process_\w+|up(?=\{))(?:\{[^}]*\})?")
 
 
 @pytest.fixture(scope="module")
-def ask():
+def ask(tmp_path_factory):
     def ask(route, **parameters):
         status, text = lab.get(9090, f"/api/v1/{route}?{urlencode(parameters)}")
         assert status == 200, text
         return json.loads(text)["data"]
 
     require_tools("prometheus", "promtool")
-    with deployed(topology("four-domains")) as lab:
+    with deployed(checked_out("four-domains", tmp_path_factory.mktemp("clone"))) as lab:
         play_without_labels(lab, "four-domains")
         yield ask
 

@@ -1,28 +1,15 @@
 """The committed single-domain lab in namespaces: its walk-through, and the entry points."""
 
 import json
-import os
 import re
-import signal
-from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
-from tests.deploy.containers import deployed
+from tests.deploy.containers import DAEMON, deployed
 from tests.deploy.walkthrough import Step, play_without_labels, topology
-from tests.support.frr import wait_until
 
 NET_RAW = 1 << 13
-
-
-def process_of(deployment, node, word):
-    folder = deployment.nodes[node].host.folder
-    for pid, mark in deployment.site.processes().items():
-        with suppress(OSError):  # it has ended meanwhile
-            if mark.parent == folder and word in Path(f"/proc/{pid}/cmdline").read_text():
-                return pid
-    return None
 
 
 @pytest.fixture(scope="module")
@@ -40,19 +27,9 @@ def test_the_published_port_serves_the_api_to_the_tokens_holder(lab):
 
 
 def test_the_daemon_is_not_root_and_keeps_one_capability(lab):
-    status = Path(f"/proc/{process_of(lab, 'as64501', 'pced.yaml')}/status").read_text()
+    status = Path(f"/proc/{lab.process_of('as64501', DAEMON)}/status").read_text()
     values = dict(re.findall(r"^(\w+):\s+(\S+)", status, re.M))
     assert (values["Uid"], int(values["CapPrm"], 16)) == ("418", NET_RAW)
-
-
-def test_a_daemon_of_frr_that_dies_comes_back_with_its_config(lab):
-    def has_both_neighbours():
-        shown = lab.nodes["r2"].execute("vtysh", "-c", "show ip ospf neighbor").stdout
-        return shown.count("Full") == 2
-
-    os.kill(old := process_of(lab, "r2", "frr/ospfd"), signal.SIGKILL)
-    wait_until(has_both_neighbours, "adjacencies")
-    assert process_of(lab, "r2", "frr/ospfd") not in (old, None)
 
 
 @pytest.mark.parametrize(

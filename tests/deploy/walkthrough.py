@@ -1,10 +1,13 @@
 """Types the commands of a lab's README, and compares what they print with what it shows.
 
 To play a whole lab, in a guest that forwards labels: python -m tests.deploy.walkthrough NAME
+A number after the name chooses another order in which the nodes start.
 """
 
+import os
 import re
 import shlex
+import shutil
 import sys
 from typing import NamedTuple
 
@@ -13,6 +16,7 @@ from tests.support.frr import wait_until
 from tests.support.outside_data import ROOT
 
 LABS = ROOT / "containerlab"
+_SOME_USER = 1234
 
 
 class Step(NamedTuple):
@@ -66,6 +70,15 @@ def topology(lab):
     return LABS / lab / f"{lab}.clab.yml"
 
 
+def checked_out(lab, folder):
+    """The topology of a copy such as git writes for a user whose umask is 027."""
+    shutil.copytree(LABS / lab, folder / lab)
+    for path in (folder / lab).rglob("*"):
+        path.chmod(0o750 if path.is_dir() else 0o640)
+        os.chown(path, _SOME_USER, _SOME_USER)
+    return folder / lab / topology(lab).name
+
+
 def readme(lab):
     return (LABS / lab / "README.md").read_text()
 
@@ -76,6 +89,6 @@ def _lines(text):
 
 
 if __name__ == "__main__":
-    (name,) = sys.argv[1:]
-    with deployed(topology(name), in_guest=True) as running:
+    name, *seed = sys.argv[1:]
+    with deployed(topology(name), in_guest=True, seed=int(*seed)) as running:
         play(running, name, readme(name), patience=600)

@@ -11,7 +11,7 @@ import pytest
 
 from pced.lab.cabling import Cabling, End
 from pced.lab.errors import LabError
-from pced.lab.host import Host
+from pced.lab.host import Host, with_mgmtd
 from pced.lab.site import Site, check_machine
 
 
@@ -72,7 +72,7 @@ def capture(host, interface, path, expression="ip proto 89"):
 
 
 def start_router(host, config, daemons=("ospfd",)):
-    for daemon in "zebra", *daemons:
+    for daemon in with_mgmtd(("zebra", *daemons)):
         host.start_frr(daemon)
     host.configure(config)
 

@@ -12,6 +12,9 @@ from pced.lab.plan import Plan
 from pced.ops import dashboard
 
 _PROMETHEUS_PORT, _GRAFANA_PORT = 9090, 3000
+# The images' own users could not read files that were checked out under umask 027.
+_PROMETHEUS = {"image": "prom/prometheus:v2.53.0", "user": "root"}
+_GRAFANA = {"image": "grafana/grafana:11.2.0", "user": "root"}
 _VIEWING_ONLY = {
     "GF_AUTH_ANONYMOUS_ENABLED": "true",
     "GF_AUTH_BASIC_ENABLED": "false",  # with the form, this shuts out the default admin password
@@ -36,7 +39,7 @@ def monitoring_nodes(plan: Plan, management: Management) -> Iterator[Node]:
     }
     yield Node(
         "prometheus",
-        {"image": "prom/prometheus:v2.53.0", "mgmt-ipv4": management.prometheus},
+        {**_PROMETHEUS, "mgmt-ipv4": management.prometheus},
         {
             "prometheus.yml": yaml.safe_dump(config, sort_keys=False, default_flow_style=None),
             "alerts.yml": alert_rules(),
@@ -46,7 +49,7 @@ def monitoring_nodes(plan: Plan, management: Management) -> Iterator[Node]:
     )
     yield Node(
         "grafana",
-        {"image": "grafana/grafana:11.2.0", "mgmt-ipv4": management.grafana, "env": _VIEWING_ONLY},
+        {**_GRAFANA, "mgmt-ipv4": management.grafana, "env": _VIEWING_ONLY},
         dashboard.provisioning(f"http://{management.prometheus}:{_PROMETHEUS_PORT}"),
         mount=dashboard.FOLDER,
         page=(_GRAFANA_PORT, _GRAFANA_PORT),

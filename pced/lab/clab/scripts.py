@@ -57,13 +57,20 @@ def switch_script(ends: Sequence[End]) -> str:
 
 
 def _script(ends: Sequence[End], rest: Sequence[str]) -> str:
+    links = " ".join(end.interface for end in ends)
     lines = [
         "#!/bin/sh",
         "set -e",
         "# containerlab adds the links after it has started the container.",
-        f"for link in {' '.join(end.interface for end in ends)}; do",
+        f"for link in {links}; do",
         '    echo "waiting for $link"',
         '    until ip link set dev "$link" up 2> /dev/null; do sleep 0.2; done',
+        "done",
+        "# A link's far end comes up with its own container. FRR 8.4 floods no LSA for a border",
+        "# link whose carrier comes late.",
+        f"for link in {links}; do",
+        '    echo "waiting for a carrier on $link"',
+        '    until ip link show dev "$link" | grep -q LOWER_UP; do sleep 0.2; done',
         "done",
         *(f"ip address replace {end.address} dev {end.interface}" for end in ends if end.address),
         *rest,

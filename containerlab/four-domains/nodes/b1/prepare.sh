@@ -5,6 +5,12 @@ for link in eth1 eth2 eth3 eth4 eth5; do
     echo "waiting for $link"
     until ip link set dev "$link" up 2> /dev/null; do sleep 0.2; done
 done
+# A link's far end comes up with its own container. FRR 8.4 floods no LSA for a border
+# link whose carrier comes late.
+for link in eth1 eth2 eth3 eth4 eth5; do
+    echo "waiting for a carrier on $link"
+    until ip link show dev "$link" | grep -q LOWER_UP; do sleep 0.2; done
+done
 ip address replace 192.0.2.65/30 dev eth1
 ip address replace 192.0.2.73/30 dev eth2
 ip address replace 192.0.2.81/30 dev eth3
