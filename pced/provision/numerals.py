@@ -15,6 +15,7 @@ _FORMS = {
     )
     for mark, other in (".,", ",.")
 }
+_EXPONENT = re.compile(r"e[+-]?\d", re.IGNORECASE)
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -53,4 +54,6 @@ def _readings(text: str) -> dict[str, str]:
         mark: re.sub(r"\D", "", match[1]) + (f".{match[2]}" if match[2] else "") + parts[3]
         for mark, form in _FORMS.items()
         if (match := form.fullmatch(parts[2]))
+        # Scientific notation, as in `4.005E+02`, sets no thousands apart.
+        and not (_EXPONENT.match(parts[3]) and re.search(r"\D", match[1]))
     }

@@ -74,6 +74,11 @@ def test_yaml_and_a_graphs_demands(read):
     }
 
 
+@pytest.mark.parametrize("amount", ["4.005E+02", "4,005E+02", "4.005e2"])
+def test_scientific_notation_settles_the_decimal_mark(read, amount):
+    assert read(f";a;b\na;;{amount}\n", unit=1e6) == {(A, B, "low", 400.5e6)}
+
+
 def test_an_option_settles_the_decimal_mark(read):
     assert read(";a;b\na;;1.500\n", unit=1e3, decimal=".") == {(A, B, "low", 1500)}
     assert read(";a;b\na;;1.500\n", unit=1e3, decimal=",") == {(A, B, "low", 1500e3)}
