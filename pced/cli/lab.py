@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 import typer
 
 from pced.cli import lab_options
-from pced.cli.common import AsJson, Failure, parsed, print_json, print_table, printable
+from pced.cli.common import AsJson, Failure, parsed, print_json, print_table, printable, warn
 from pced.cli.lab_export import export
 from pced.files.units import parse_duration
 from pced.lab.errors import LabError
@@ -75,7 +75,9 @@ def up(
     seconds = parsed("--timeout", parse_duration, timeout or ("300s" if mpls else "120s"))
     kind = authentication and str(authentication)
     options = Options(kind, listen_on_lan, ospf_only, confidential, mpls, tuple(pathd or ()))
-    plan, site = make_plan(Network(find_network(network)), options), Site(labs_folder() / name)
+    whole = Network(find_network(network))
+    warn(f"{whole.path}: {warning}" for warning in whole.topology.warnings)
+    plan, site = make_plan(whole, options), Site(labs_folder() / name)
     if MARK in os.environ:  # its mounts would be visible only to that command
         raise Failure("this runs inside a lab; leave `pced lab exec` first")
     for number in signal.SIGINT, signal.SIGTERM, signal.SIGHUP:

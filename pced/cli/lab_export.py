@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from pced.cli import lab_options
-from pced.cli.common import AsJson, parsed, print_json, print_table, printable
+from pced.cli.common import AsJson, parsed, print_json, print_table, printable, warn
 
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,62}")
 
@@ -50,7 +50,9 @@ def export(
         raise typer.BadParameter(problem, param_hint="--name")
     kind = authentication and str(authentication)
     options = Options(kind, listen_on_lan, ospf_only, confidential, mpls, tuple(pathd or ()))
-    lab = export_lab(Network(path), options, name, subnet, monitoring)
+    whole = Network(path)
+    warn(f"{path}: {warning}" for warning in whole.topology.warnings)
+    lab = export_lab(whole, options, name, subnet, monitoring)
     write_files(folder, lab.files)
     topology = str(folder / lab.topology)
     if as_json:

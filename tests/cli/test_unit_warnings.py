@@ -200,6 +200,12 @@ def test_provision_warns_of_its_files_and_options(tmp_path):
         assert warning in done.stderr
 
 
+def test_a_lab_export_warns_of_its_network(tmp_path):
+    (tmp_path / "net.yaml").write_text(SLIPPED.replace("name:", "domain: 1, name:"))
+    done = pced("lab", "export", tmp_path / "net.yaml", tmp_path / "out")
+    assert f"net.yaml: line 4: links[0].bandwidth: {TEN_KBITS}" in done.stderr
+
+
 @pytest.mark.parametrize("network", ["{file: net.yaml}", "{join: [net.yaml, net.yaml]}"])
 def test_a_study_warns_of_its_file_and_of_its_networks(tmp_path, network):
     (tmp_path / "net.yaml").write_text(SLIPPED.replace("name:", "domain: 1, name:"))
