@@ -16,6 +16,7 @@ from tests.support.campus import (
     R5,
     check_ted,
     wait_for_ted,
+    wait_for_ted_after_a_death,
     without,
 )
 from tests.support.frr import capture, require_tools, wait_until
@@ -92,10 +93,11 @@ def test_a_downed_link(lab):
 
 def test_a_killed_ospfd_whose_interfaces_stay_up(lab):
     lab.host("r2").stop("ospfd", signal.SIGKILL)
-    wait_for_ted(lab, without(R2))
+    wait_for_ted_after_a_death(lab, without(R2))
     assert path(lab) == AROUND_R2
     assert "degraded" in lab.command("status").stdout
     lab.start_ospfd("r2")
+    wait_for_ted_after_a_death(lab)
 
 
 def test_a_restarted_neighbour_leaves_the_ted_stale_and_then_tells_what_it_missed(lab):
@@ -106,7 +108,8 @@ def test_a_restarted_neighbour_leaves_the_ted_stale_and_then_tells_what_it_misse
     check_ted(lab, state="stale")
     assert path(lab) == BEST
     lab.start_ospfd("r1")
-    wait_for_ted(lab, [x for x in LINKS if not x.lan or R2 not in (x.source, x.target)])
+    links = [x for x in LINKS if not x.lan or R2 not in (x.source, x.target)]
+    wait_for_ted_after_a_death(lab, links)
     assert path(lab) == AROUND_R2
     lab.host("r2").ip([f"link set {interface} up"])
 
@@ -116,6 +119,7 @@ def test_a_neighbour_that_stops_in_good_order_leaves_a_ted_to_serve_from(lab):
     lab.wait_for_state(PCE, "stale")
     assert path(lab) == BEST
     lab.start_ospfd("r1")
+    wait_for_ted_after_a_death(lab)
 
 
 @pytest.mark.parametrize(

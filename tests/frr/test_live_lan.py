@@ -4,7 +4,17 @@ import signal
 
 import pytest
 
-from tests.support.campus import BEST, CAMPUS, PCE, R1, R5, check_ted, wait_for_ted, without
+from tests.support.campus import (
+    BEST,
+    CAMPUS,
+    PCE,
+    R1,
+    R5,
+    check_ted,
+    wait_for_ted,
+    wait_for_ted_after_a_death,
+    without,
+)
 from tests.support.frr import wait_until
 from tests.support.lab import running_lab
 from tests.support.openapi import check_answer
@@ -59,7 +69,8 @@ def test_the_ted_outlives_the_designated_router(lab):
     lab.host(lab.network.label(first)).stop("ospfd", signal.SIGKILL)
     wait_until(lambda: designated(lab) not in (None, first), "new designated router")
     cut_off = R5 if lab.network.label(first) == "r4" else None
-    wait_for_ted(lab, [x for x in without(first) if cut_off not in (x.source, x.target)])
+    links = [x for x in without(first) if cut_off not in (x.source, x.target)]
+    wait_for_ted_after_a_death(lab, links)
 
 
 def test_a_simple_password_gives_the_same_ted_and_a_wrong_one_is_named(tmp_path):

@@ -14,7 +14,7 @@ import pytest
 from pced.files.errors import InputError
 from pced.ted.capture import read_capture
 from pced.ted.model import Domain, Link, Node
-from tests.support.frr import Bench, capture, start_router, wait_until
+from tests.support.frr import Bench, capture, renew_te_lsas, start_router, wait_until
 
 LAN = "192.0.2.64/28"
 FAR_ROUTER = "198.51.100.9"
@@ -215,6 +215,8 @@ def test_capture_gives_the_configured_network_and_follows_a_failure(tmp_path):
         survivors = {link for link in links if router_id(4) not in (link.source, link.target)}
 
         def dead_router_is_cut_off():
+            for number in 1, 2, 3:
+                renew_te_lsas(routers[number])
             assert {replace(link, adj_sid=None) for link in read_capture(pcap).links} == survivors
             return True
 

@@ -4,7 +4,7 @@ from dataclasses import asdict, replace
 
 from pced.ted.model import DEFAULT_SRGB
 from pced.ted.sources import read_topology
-from tests.support.frr import wait_until
+from tests.support.frr import renew_te_lsas, wait_until
 from tests.support.lab import NETWORKS
 
 CAMPUS, PCE = NETWORKS / "campus.yaml", "as64501"
@@ -21,6 +21,16 @@ def without(router):
 
 def wait_for_ted(lab, links=LINKS):
     wait_until(lambda: check_ted(lab, links) or True, "TED that equals the network")
+
+
+def wait_for_ted_after_a_death(lab, links=LINKS):
+    def is_complete():
+        for id in {link.source for link in links}:
+            renew_te_lsas(lab.host(lab.network.label(id)))
+        check_ted(lab, links)
+        return True
+
+    wait_until(is_complete, "TED that equals the network")
 
 
 def check_ted(lab, links=LINKS, state="live"):

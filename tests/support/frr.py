@@ -1,6 +1,7 @@
 """Hand-wired FRR routers from the lab's parts, for what a network file cannot describe."""
 
 import os
+import re
 import shutil
 import tempfile
 import time
@@ -69,6 +70,16 @@ def capture(host, interface, path, expression="ip proto 89"):
         host.spawn(path.name, *command, stdout=file)
     wait_until(lambda: "listening on" in host.log(path.name).read_text(), "capture")
     return path
+
+
+def renew_te_lsas(host):
+    """FRR 10 withdraws the TE LSA of an interface on which any neighbour has died. It floods it
+    again only when the interface's link-params change."""
+    if with_mgmtd(()):
+        config = host.vtysh("show running-config")
+        names = re.findall(r"^interface (\S+)\n(?: .*\n)*? link-params", config, re.M)
+        for line in "use-bw 1", "no use-bw":
+            host.configure("".join(f"interface {name}\nlink-params\n{line}\n" for name in names))
 
 
 def start_router(host, config, daemons=("ospfd",)):
