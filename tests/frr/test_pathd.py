@@ -103,7 +103,7 @@ def policy_config(colour, name, end_point, constraint):
 segment-routing
  traffic-eng
   policy color {colour} endpoint {end_point}
-   name {name}
+   {f"name {name}" if name else "!"}
    candidate-path preference 100 name dynamic dynamic
     {constraint}
    exit
@@ -167,7 +167,10 @@ class Scene:
         """Once FRR shows a segment list: its labels, which only pathd's debug log spells out."""
         wait_until(lambda: self.segment_list(policy) == "(created by PCE)", f"path for {policy}")
         log = self.router.log("pathd").read_text()
-        replies = log.split("Received computation reply")[1:]
+        # An empty line ends each dump. pathd's own reports follow, with labels too.
+        replies = [
+            text.partition("\n\n")[0] for text in log.split("Received computation reply")[1:]
+        ]
         reply = next(
             text
             for text in reversed(replies)
@@ -310,6 +313,42 @@ def test_a_reload_keeps_the_session_and_serves_the_new_topology(scene):
     assert scene.labels("later") == [16004, 15901, 16018]
     opens = [fields for fields in scene.messages() if ("pcep.msg", "1") in fields]
     assert len(opens) == 2  # one each way, so there was never another session
+
+
+def lsps(scene):
+    return json.loads(
+        scene.pce.run(PCED, "lsp", "list", "--json", "--config", scene.folder / "64501.yaml")
+    )
+
+
+def test_policies_without_names_are_lsps_of_their_own(scene):
+    for colour, bytes_per_second in (101, 50_000_000), (102, 25_000_000):
+        scene.router.configure(policy_config(colour, None, R2, f"bandwidth {bytes_per_second}"))
+
+    def both_are_reserved():
+        nameless = [lsp for lsp in lsps(scene) if "-dynamic" in lsp["name"] and lsp["bandwidth"]]
+        assert sorted(lsp["bandwidth"] for lsp in nameless) == [200e6, 400e6]
+        (link,) = (each for each in json.loads(scene.show("ledger", "--json")) if each["booked"])
+        assert (link["source"], link["target"], link["booked"]) == (R1, R2, 600e6)
+        return True
+
+    wait_until(both_are_reserved, "600M on the link to r2")
+
+
+def test_the_objective_function_of_a_request_outlasts_a_change_of_the_ted(scene):
+    def widest():
+        return next((lsp for lsp in lsps(scene) if "widest" in lsp["name"]), None)
+
+    scene.router.configure(policy_config(103, "filler", R2, "bandwidth 1000000"))
+    scene.labels("filler")
+    scene.router.configure(policy_config(104, "widest", R4, "objective-function mbp required"))
+    assert scene.labels("widest") == [16003, 16004]
+    wait_until(widest, "report")
+    (scene.folder / "border.yaml").write_text(BORDER.replace(str(BORDER_LABEL), "15902"))
+    scene.daemon.send_signal(signal.SIGHUP)
+    wait_until(lambda: "15902" in json.dumps(lsps(scene)), "new label for the policies abroad")
+    labels = [hop["label"] for hop in widest()["path"]["hops"]]
+    assert (widest()["moves"], labels) == (0, [16003, 16004])
 
 
 def test_tshark_finds_nothing_malformed(scene):
