@@ -11,7 +11,6 @@ from pced.files.units import PCEP_PORT, Address
 from pced.lab.daemon_config import Sockets, daemon_config
 from pced.lab.frr_config import frr_config
 from pced.lab.plan import (
-    DEAD,
     FRR_CONFIG,
     HELLO,
     OSPF_KEY,
@@ -99,7 +98,7 @@ def _ospf_source(plan: Plan, port: Port) -> dict[str, Any]:
         "area": port.area,
         "network": "broadcast" if port.is_lan else "point-to-point",
         "hello": f"{HELLO}s",
-        "dead": f"{DEAD}s",
+        "dead": f"{plan.options.dead}s",
         "retransmit": f"{RETRANSMIT}s",
     }
     if kind := plan.options.authentication:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from pced.lab.plan import DEAD, HELLO, OSPF_KEY, OSPF_KEY_ID, RETRANSMIT, Options, Port, Router
+from pced.lab.plan import HELLO, OSPF_KEY, OSPF_KEY_ID, RETRANSMIT, Options, Port, Router
 from pced.ted.model import PRIORITIES, Link
 
 _BITS_PER_BYTE = 8
@@ -41,7 +41,7 @@ def _interface(port: Port, options: Options) -> Iterator[str]:
         yield " ip ospf passive"
     else:
         yield f" ip ospf hello-interval {HELLO}"
-        yield f" ip ospf dead-interval {DEAD}"
+        yield f" ip ospf dead-interval {options.dead}"
         yield f" ip ospf retransmit-interval {RETRANSMIT}"
         if options.authentication == "simple":
             yield " ip ospf authentication"

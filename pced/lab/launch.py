@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -11,7 +12,7 @@ from pced.lab.files import host_files
 from pced.lab.forwarding import agent_arguments, sysctls
 from pced.lab.guest_boot import boot, check_guest, has_mpls
 from pced.lab.host import Host, Job, with_mgmtd
-from pced.lab.plan import FRR_CONFIG, PCED_CONFIG, SWITCH, EndHost, Pce, Plan, Router
+from pced.lab.plan import FRR_CONFIG, GUEST_DEAD, PCED_CONFIG, SWITCH, EndHost, Pce, Plan, Router
 from pced.lab.readiness import shortfalls
 from pced.lab.remarks import remarks
 from pced.lab.site import Site, check_machine
@@ -28,6 +29,7 @@ def launch(plan: Plan, site: Site, timeout: float, report: Callable[[str], None]
     needs_guest = plan.options.mpls and not has_mpls()
     if needs_guest:
         check_guest()
+        plan = replace(plan, options=replace(plan.options, dead=GUEST_DEAD))
     deadline = time.monotonic() + timeout
     with site.building(_record(plan)):
         if needs_guest:

@@ -14,6 +14,7 @@ FRR_CONFIG, PCED_CONFIG, SUPPLEMENT = "frr.conf", "pced.yaml", "beside-ospf.yaml
 SWITCH = "switch"  # the host that has the bridge of every LAN
 STATE = "state"  # a daemon's state_dir
 HELLO, DEAD, RETRANSMIT = 1, 5, 2  # seconds
+GUEST_DEAD = 30  # a guest stands still while the machine is busy or reads a file for it
 LABELLED_MTU = 1600  # between routers: a full-size packet, and labels
 OSPF_KEY, OSPF_KEY_ID = "pced-lab", 1  # a simple password has at most eight bytes
 
@@ -26,6 +27,7 @@ class Options:
     confidential: bool = True
     mpls: bool = False  # labels are forwarded: agents, stores and end hosts
     pathd: tuple[str, ...] = ()  # the routers that run it
+    dead: int = DEAD
 
 
 @dataclass(frozen=True, slots=True)

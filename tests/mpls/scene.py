@@ -1,7 +1,9 @@
 """The lab of three-domains.yaml on a kernel that forwards labels, and what is done to it."""
 
 import json
+import os
 import signal
+import time
 from contextlib import contextmanager
 from http.client import HTTPConnection
 from itertools import chain
@@ -9,7 +11,9 @@ from pathlib import Path
 
 from pced.lab.files import API
 from pced.lab.forwarding import agent_arguments
+from pced.lab.guest import GUEST
 from pced.lab.guest_boot import has_mpls
+from pced.lab.marks import marked
 from pced.lab.plan import PCED_CONFIG, Options
 from pced.lab.planner import make_plan
 from pced.lab.readiness import shortfalls
@@ -109,6 +113,19 @@ class Scene:
         finally:
             for pce in PCES:
                 self.signal(pce, "CONT")
+
+    def stall_guest(self, seconds):
+        """As a busy machine does, or a slow disk: the guest reads files with its only CPU."""
+        kernel = [
+            pid
+            for pid in marked(self.lab.site.folder / "hosts" / GUEST)
+            if "TracerPid:\t0" in Path(f"/proc/{pid}/status").read_text()
+        ]
+        assert kernel
+        for number, pause in (signal.SIGSTOP, seconds), (signal.SIGCONT, 0):
+            for pid in kernel:
+                os.kill(pid, number)
+            time.sleep(pause)
 
     def job(self, host):
         return "pced" if host in PCES else "agent"

@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from pced.lab.plan import DEAD
 from tests.mpls.agreement import in_kernel, wait_for_agreement
 from tests.mpls.scene import CORE, EAST, WEST
 from tests.mpls.traffic import lossless
@@ -28,6 +29,17 @@ def test_at_rest(scene):
                 scene.restart(victim)
             scene.wait_until_complete()
             assert wait_for_agreement(scene) == ["back", "out"]
+    assert tables(scene) == before
+
+
+def test_a_guest_that_stalls_keeps_its_adjacencies_and_paths(scene):
+    if not scene.lab.site.guest:
+        pytest.skip("the lab runs on this machine's kernel")
+    scene.add_pair()
+    before = tables(scene)
+    with lossless(scene, *ENDS):
+        scene.stall_guest(DEAD + 1)
+        scene.wait_until_complete()
     assert tables(scene) == before
 
 
