@@ -14,7 +14,7 @@ _LINK_KEYS = (
 
 def remarks(plan: Plan) -> Iterator[str]:
     fate = "the daemons go without" if plan.options.ospf_only else "a file beside OSPF gives them"
-    yield f"FRR 8.4 cannot flood these, so {fate}: {'; '.join(_unflooded(plan))}."
+    yield f"FRR cannot flood these, so {fate}: {'; '.join(_unflooded(plan))}."
     links = plan.topology.links
     if any(link.adj_sid is not None and link.area for link in links):
         yield "FRR chooses its own Adj-SIDs: the file's count only on border links."

@@ -98,6 +98,7 @@ async def adjust(plant: Plant, lsp: Lsp) -> None:
 
 async def confirm(plant: Plant, lsp: Lsp, head: Head) -> None:
     """What the head end has left is released once the packets in it have arrived."""
+    lsp.failure = None  # its head end may be slow to answer, and an earlier reason is untrue by now
     await head.switch(lsp)
     lsp.confirmed = True
     left = [segment for segment in lsp.retiring if segment not in plant.draining]

@@ -103,7 +103,9 @@ async def _layouts(plant: Plant, lsp: Lsp, request: PathRequest) -> AsyncIterato
         except Unplaceable as error:
             unstitched = error
     if isinstance(found := await pce.compute(request, context), NoPath):
-        raise unstitched or Unplaceable(found, hint(plant, found, lsp.setup is Setup.LABELS))
+        if unstitched and Reason.BANDWIDTH not in found.causes:  # or else agents would not help
+            raise unstitched
+        raise Unplaceable(found, hint(plant, found, lsp.setup is Setup.LABELS))
     layout = layout_of(plant, lsp, request, found)
     if request.segment_routing and layout.rest and not layout.rest.hops:  # it ends at the border
         layout.segment.onward = Onward(None, new_id(), Stitch(None, layout.rest))

@@ -42,7 +42,8 @@ def fault_of(plant: Plant, segment: Segment) -> str | None:
         return segment.fault
     if onward.peer not in plant.neighbours:
         return f"the PCE at {onward.peer} is away"
-    what = "is down" if onward.stitch.health is Health.BROKEN else "breaks a constraint"
+    degraded = "breaks a constraint, or needs an agent or a PCE that is away"
+    what = "is down" if onward.stitch.health is Health.BROKEN else degraded
     return f"the PCE at {onward.peer} reports that the rest of the path {what}"
 
 

@@ -152,10 +152,12 @@ class Lsps:
         self.plant.neighbours[neighbour.address] = neighbour
         self.plant.absent_peers.came(neighbour.address)
         for id, segment in list(self.plant.leading_on.items()):
-            if segment.onward and segment.onward.peer == neighbour.address and id not in ids:
-                self.stitch_changed(
-                    neighbour, id, segment.onward.stitch._replace(health=Health.BROKEN)
-                )
+            if (onward := segment.onward) is None or onward.peer != neighbour.address:
+                continue
+            if id not in ids:
+                self.stitch_changed(neighbour, id, onward.stitch._replace(health=Health.BROKEN))
+            elif not segment.is_in_step:
+                self._have_amended(segment)
         for segment in self.transit.segments.values():
             if segment.upstream == neighbour.address:
                 self.transit.tell(segment)
@@ -185,6 +187,15 @@ class Lsps:
         segment.onward.stitch = stitch._replace(label=before.label)
         if segment.onward.stitch != before:
             self._pass_on(segment)
+        elif not segment.is_in_step and neighbour.address in plant.neighbours:
+            self._have_amended(segment)
+
+    def _have_amended(self, segment: Segment) -> None:
+        """Only the source repeats a change that got stuck. A report without news wakes it."""
+        if self.transit.segments.get(segment.id) is segment:
+            self.transit.tell(segment, even_without_news=True)
+        elif (lsp := segment.head) and segment in lsp.segments:
+            self._keeper.prompt(lsp)
 
     def _pass_on(self, segment: Segment) -> None:
         if self.transit.segments.get(segment.id) is segment:
@@ -282,12 +293,12 @@ class Lsps:
             await neighbour.release(id)
 
     async def _after_grace(self) -> None:
-        """Labels go when their agents time out, so LSPs leave whoever has stayed away."""
+        """LSPs leave whoever has stayed away: labels time out, and bad news cannot get through."""
         await asyncio.sleep(self.plant.settings.grace + _TIMER_SLACK)
         for segment in list(self.plant.leading_on.values()):
             onward = segment.onward
-            is_trusted = onward and onward.stitch.label is not None and not onward.stitch.health
-            if onward and is_trusted and self.plant.absent_peers.is_overdue(onward.peer or ""):
+            is_whole = onward and not onward.stitch.health
+            if onward and is_whole and self.plant.absent_peers.is_overdue(onward.peer or ""):
                 onward.stitch = onward.stitch._replace(health=Health.DEGRADED)
                 self._pass_on(segment)
         self._changed.set()

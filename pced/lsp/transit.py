@@ -126,10 +126,10 @@ class Transit:
         else:
             self.tell(segment)
 
-    def tell(self, segment: Segment) -> None:
-        """If there is news. It also keeps the segment's path keys alive."""
+    def tell(self, segment: Segment, *, even_without_news: bool = False) -> None:
+        """The peer before this domain. It also keeps the segment's path keys alive."""
         stitch, peer = self._stitch(segment), self._plant.neighbours.get(segment.upstream or "")
-        if peer is not None and stitch != self._told.get(segment.id):
+        if peer is not None and (even_without_news or stitch != self._told.get(segment.id)):
             self._told[segment.id] = stitch
             peer.report(segment.id, stitch)
 

@@ -36,13 +36,15 @@ def labs(tmp_path, monkeypatch):
 
 def family(pids):
     """The processes that stand for the guest's have no mark, but share its session."""
-    sessions, found = set(map(os.getsid, pids)), []
-    for path in Path("/proc").glob("[0-9]*"):
+
+    def session_of(pid):
         try:
-            found += [path] * (os.getsid(int(path.name)) in sessions)
-        except ProcessLookupError:
-            continue
-    return found
+            return os.getsid(pid)
+        except ProcessLookupError:  # a lab that is starting runs many short commands
+            return None
+
+    sessions = set(map(session_of, pids)) - {None}
+    return [each for each in Path("/proc").glob("[0-9]*") if session_of(int(each.name)) in sessions]
 
 
 def check_nothing_is_left(labs, processes):

@@ -8,6 +8,7 @@ import pcep
 from tests.lsp.test_routers import rate, strict
 from tests.reservations.steps import book, is_up, reconnect, restart, shown, warnings
 from tests.support.daemons import until
+from tests.support.domains import AS1
 from tests.support.fabric import A1, A2, A3, G, spec
 from tests.support.stateful_pcc import StatefulPcc, stack
 
@@ -110,3 +111,15 @@ async def test_an_orphan_is_reclaimed_and_removed_with_its_setup_type(make):
     assert (removal.srp.remove, removal.srp.setup_type) == (True, 1)
     pcc.remove(4)
     await deleting
+
+
+async def test_a_problem_that_is_over_is_not_shown_while_the_router_is_slow(fabric, pcc):
+    adding = fabric.intents().add(spec("x", A1, A2, setup="sr"))
+    lsp, _ = await asyncio.gather(adding, pcc.initiation(as_id=1))
+    pcc.speaker.close()
+    await until(lambda: not fabric.plant(AS1).routers)
+    fabric.cut(A1, A2)
+    await until(lambda: "no stateful PCC connected" in (shown(fabric, lsp)["problem"] or ""))
+    pcc = await reconnect(fabric, pcc, (1, "x", A2, stack(), {}))
+    await pcc.update(obey=False)
+    assert shown(fabric, lsp)["problem"] == "its head end has not confirmed its path"
