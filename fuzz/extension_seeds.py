@@ -62,6 +62,7 @@ def extension_messages():
         extensions.request_id_tlv("ab" * 12),
         bookings.terms_tlv(bookings.Terms(way_back=Way(100, B))),
         bookings.load_tlv(Load(1e6, 2), ["ab" * 12]),
+        bookings.undelegated_tlv(1e6),
         bookings.inner_labels_tlv(100, [101]),
     )
     return [

@@ -50,6 +50,7 @@ DAMAGED = ValueError, Refusal
 BOOKING_TLVS = {
     extensions.TlvType.TERMS: (bookings.read_terms, bookings.terms_tlv),
     extensions.TlvType.LOAD: (bookings.read_load, lambda read: bookings.load_tlv(*read)),
+    extensions.TlvType.UNDELEGATED: (bookings.read_undelegated, bookings.undelegated_tlv),
     extensions.TlvType.INNER_LABELS: (
         bookings.read_inner_labels,
         lambda read: bookings.inner_labels_tlv(*read),

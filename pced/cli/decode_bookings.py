@@ -16,7 +16,11 @@ def _record(item: Any) -> Any:
 
 def _load(value: bytes) -> Form:
     load, doomed = bookings.read_load(value)
-    return {**_record(load), "preempted": doomed}
+    return {"kind": "Load", "used": load.used, "flows": load.flows, "preempted": doomed}
+
+
+def _undelegated(value: bytes) -> Form:
+    return {"kind": "Undelegated", "bandwidth": bookings.read_undelegated(value)}
 
 
 def _inner_labels(value: bytes) -> Form:
@@ -32,6 +36,7 @@ def _flow(value: bytes) -> Form:
 BOOKING_TLVS: dict[int, Callable[[bytes], Form]] = {
     TlvType.TERMS: lambda value: _record(bookings.read_terms(value)),
     TlvType.LOAD: _load,
+    TlvType.UNDELEGATED: _undelegated,
     TlvType.INNER_LABELS: _inner_labels,
     TlvType.FLOW: _flow,
     TlvType.PROTECTION: lambda value: _record(bookings.read_protection(value)),

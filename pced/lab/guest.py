@@ -24,9 +24,11 @@ class Guest:
 
     def process(self) -> int:
         """The ID, on this machine, of a process that lasts as long as the guest."""
-        if not (found := marks.marked(self.folder)):
+        found = marks.marked(self.folder)
+        # Its children come and go, and may have lower IDs, since those wrap round.
+        if not (first := [pid for pid in found if _parent(pid) not in (*found, None)]):
             raise LabError("the guest has stopped; the next `pced lab up` replaces the lab")
-        return min(found)
+        return first[0]
 
     def marked(self, under: Path) -> dict[int, Path]:
         """Its processes, by the IDs that they have inside."""
@@ -78,6 +80,13 @@ class Guest:
                 kind, data = receive(line)
         stdout, stderr = (each.decode(errors="replace") for each in output.values())
         return subprocess.CompletedProcess(command, value_of(kind, data), stdout, stderr)
+
+
+def _parent(pid: int) -> int | None:
+    try:
+        return int(Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[1])
+    except OSError:
+        return None
 
 
 def value_of(kind: Kind, data: bytes) -> Any:

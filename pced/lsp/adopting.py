@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from pced.lsp import segments
+from pced.lsp.amending import amend
 from pced.lsp.ledger import Booking
 from pced.lsp.model import UNCHECKED, Health, Lsp, Origin, Segment
 from pced.lsp.moving import activate, release_retiring, save
@@ -44,6 +45,19 @@ async def adopt(plant: Plant, lsp: Lsp) -> None:
         activate(plant, lsp, segment)
         lsp.confirmed = True
         await release_retiring(plant, lsp)
+
+
+async def tell_later_domains(plant: Plant, lsp: Lsp) -> None:
+    """Whether a router's own LSP is delegated and, if not, its bandwidth. Raises SetupError."""
+    if (active := lsp.active) is None or active.onward is None or active.onward.peer is None:
+        return
+    load = active.load._replace(undelegated=lsp.load.undelegated)
+    if load != active.load or not active.is_in_step:
+        try:
+            await amend(plant, active, load)
+            lsp.is_preempted &= active.is_preempted
+        finally:
+            save(plant, lsp)
 
 
 def book_excess(plant: Plant, lsp: Lsp) -> None:
@@ -101,7 +115,7 @@ def _book_as_reported(plant: Plant, lsp: Lsp, segment: Segment) -> None:
         holding_priority=told.holding_priority,
     )
     if request != segment.request:
-        segment.request, segment.load = request, lsp.load
+        segment.request, segment.load, segment.is_in_step = request, lsp.load, False
         plant.ledger.book(segment, segments.booking_of(segment), force=True)
         save(plant, lsp)
 

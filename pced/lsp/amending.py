@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Sequence
+from dataclasses import replace
 
 from pced.lsp.errors import SetupError
 from pced.lsp.instructions import Instruction
@@ -16,9 +17,12 @@ async def amend(plant: Plant, segment: Segment, load: Load, doomed: Sequence[str
     """Here at once, and then in the later domains. `doomed` are those pre-empted before here."""
     if segment.load == load and segment.is_in_step:
         return
+    is_rebooked = load.used != segment.load.used
+    if segment.upstream is not None and load.undelegated != segment.load.undelegated:
+        _follow_router(segment, load.undelegated)
+        is_rebooked = True
     if load.used > segment.request.bandwidth * segment.request.is_high * (1 + 1e-6):
         raise SetupError("that is more than its agreed maximum")
-    is_rebooked = load.used != segment.load.used
     segment.load, segment.is_in_step = load, False
     if is_rebooked and not segment.preempted:
         doomed = [
@@ -36,6 +40,14 @@ async def amend(plant: Plant, segment: Segment, load: Load, doomed: Sequence[str
     else:
         await _pop_as_many(plant, segment)
     segment.is_in_step = True
+
+
+def _follow_router(segment: Segment, undelegated: float | None) -> None:
+    """Nobody can move an LSP that is not delegated, so what it takes is a fact."""
+    segment.firm = undelegated is not None
+    if undelegated is not None:
+        segment.request = replace(segment.request, bandwidth=undelegated)
+        segment.preempted &= bool(segment.instructions)  # without its labels it takes nothing
 
 
 async def _pop_as_many(plant: Plant, segment: Segment) -> None:

@@ -148,6 +148,8 @@ class _RouterHead:
             if policy.ero and lsp.origin is Origin.API:
                 await self._initiate(lsp, policy)
                 lsp.told = signalling
+        elif not policy.ero and self._must_remove_to_stop(lsp):
+            await self.remove(lsp)
         elif not router_has(lsp):
             await self._router.update(lsp.report.plsp_id, policy)
             lsp.told = signalling
@@ -158,6 +160,10 @@ class _RouterHead:
         # Routers mark every path that a PCE computed as its own, so only the origin can tell.
         if lsp.origin is Origin.API and lsp.report is not None:
             await self._router.remove(lsp.report.plsp_id, is_sr=lsp.setup is Setup.SR)
+
+    def _must_remove_to_stop(self, lsp: Lsp) -> bool:
+        is_own_policy = lsp.origin is Origin.API and lsp.setup is Setup.SR
+        return is_own_policy and self._router.may_ignore_empty_ero
 
     async def _initiate(self, lsp: Lsp, policy: Policy) -> None:
         try:

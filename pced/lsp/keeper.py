@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from pced import logs
 from pced.lsp import moving, problems, protecting
-from pced.lsp.adopting import adopt, book_excess
+from pced.lsp.adopting import adopt, book_excess, tell_later_domains
 from pced.lsp.apart import fellows, is_apart
 from pced.lsp.checking import check
 from pced.lsp.errors import SetupError, Unplaceable
@@ -183,6 +183,8 @@ class Keeper:
         if lsp.request is None or is_away or not lsp.is_controlled:
             if lsp.active and lsp.active.steps and (lsp.active is before or lsp.is_controlled):
                 check(plant, lsp.active)
+            if lsp.origin is Origin.ROUTER:
+                await tell_later_domains(plant, lsp)
             return
         if lsp.origin is Origin.REQUEST and lsp.active:
             return  # its router has been told this path
@@ -207,6 +209,8 @@ class Keeper:
             self._wake_at(lsp, due)
         if adjusts_last:
             await moving.adjust(plant, lsp)
+        if lsp.origin is Origin.ROUTER:
+            await tell_later_domains(plant, lsp)
 
     async def _move(self, lsp: Lsp, head: Head, schedule: _Schedule, only_if_better: bool) -> None:
         plant, schedule.wants_better = self._plant, False

@@ -43,6 +43,7 @@ class Load(NamedTuple):
 
     used: float = 0  # by the high class, up to its maximum
     flows: int = 0  # the inner labels that it needs
+    undelegated: float | None = None  # the bandwidth that its router takes without asking
 
 
 @dataclass(slots=True)
@@ -255,7 +256,8 @@ class Lsp:
     @property
     def load(self) -> Load:
         used = self.bandwidth if self.request and self.request.is_high else 0
-        return Load(used, 1 + max((flow.slot for flow in self.flows.values()), default=-1))
+        flows = 1 + max((flow.slot for flow in self.flows.values()), default=-1)
+        return Load(used, flows, None if self.is_controlled else self.bandwidth)
 
     def steered(self) -> Iterator[tuple[str, IPv4Network]]:
         """Each prefix, with the name of the LSP or flow that has it."""

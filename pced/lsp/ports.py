@@ -49,6 +49,10 @@ class Router(Protocol):
     @property
     def does_sr(self) -> bool: ...
 
+    @property
+    def may_ignore_empty_ero(self) -> bool:
+        """It may go on forwarding on the path that the SR policy had before."""
+
     async def initiate(self, policy: Policy) -> None: ...
 
     async def update(self, plsp_id: int, policy: Policy) -> None: ...

@@ -27,7 +27,8 @@ def problem_of(plant: Plant, lsp: Lsp) -> str | None:
     """Every LSP has one unless it is up or only reported."""
     state = state_of(plant, lsp)
     if state == "reported":
-        return _of_report(lsp)
+        hurt_later = (each for each in lsp.segments if each.onward and each.onward.stitch.health)
+        return _of_report(lsp) or next((fault_of(plant, each) for each in hurt_later), None)
     if state in ("up", "deleting"):
         return lsp.failure or _UNDER_WAY.get(state)
     reasons = dict.fromkeys(filter(None, _reasons(plant, lsp)))

@@ -19,6 +19,7 @@ _LSP_ID = struct.Struct("!12s")
 _LABEL = struct.Struct("!I")
 _TERMS = struct.Struct("!x???I4s")
 _LOAD = struct.Struct("!dI")
+_UNDELEGATED = struct.Struct("!d")
 _FLOW = struct.Struct("!IQ")
 _PROTECTION = struct.Struct("!IIII4sIII")
 _ANNOUNCEMENT = struct.Struct(f"!4s{1 + PRIORITIES}d")
@@ -48,7 +49,7 @@ def read_terms(value: bytes) -> Terms:
 
 def load_tlv(load: Load, doomed: Sequence[str]) -> pcep.Tlv:
     ids = b"".join(map(bytes.fromhex, doomed[:_MAX_DOOMED]))
-    return pcep.OpaqueTlv(TlvType.LOAD, _LOAD.pack(*load) + ids)
+    return pcep.OpaqueTlv(TlvType.LOAD, _LOAD.pack(load.used, load.flows) + ids)
 
 
 def read_load(value: bytes) -> tuple[Load, list[str]]:
@@ -57,6 +58,16 @@ def read_load(value: bytes) -> tuple[Load, list[str]]:
     if flows > MAX_FLOWS:
         raise ValueError("a number of flows is out of range")
     return Load(used, flows), [id.hex() for (id,) in records(_LSP_ID, rest)]
+
+
+def undelegated_tlv(bandwidth: float) -> pcep.Tlv:
+    return pcep.OpaqueTlv(TlvType.UNDELEGATED, _UNDELEGATED.pack(bandwidth))
+
+
+def read_undelegated(value: bytes) -> float:
+    (bandwidth,), _ = take(_UNDELEGATED, value)
+    check_amounts([bandwidth], "a bandwidth")
+    return float(bandwidth)
 
 
 def inner_labels_tlv(echo: int | None, flow_labels: Iterable[int]) -> pcep.Tlv:

@@ -33,6 +33,7 @@ class RouterSession:
         self.msd = opened.msd or None
         self.does_sr = opened.sr_capability is not None
         self.profile = profiles.recognised(opened) if profile == "auto" else profile
+        self.may_ignore_empty_ero = self.profile == "frr"
         self.commands = Commands(connection)
         self.can = opened.stateful_capability or pcep.StatefulCapability()
         self._connection = connection

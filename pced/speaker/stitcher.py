@@ -78,7 +78,10 @@ class Stitcher:
             raise kind(f"{self.domain} could not set up its segment: {error}") from None
 
     async def amend(self, id: str, load: Load, doomed: Sequence[str]) -> None:
-        lsp = replace(_lsp(id), tlvs=(_name(id), bookings.load_tlv(load, doomed)))
+        tlvs = [_name(id), bookings.load_tlv(load, doomed)]
+        if load.undelegated is not None:
+            tlvs.append(bookings.undelegated_tlv(load.undelegated))
+        lsp = replace(_lsp(id), tlvs=tuple(tlvs))
         update = pcep.Update(pcep.Srp(self.commands.next_id()), lsp, pcep.Ero())
         try:
             await self.commands.run(update, 2 * PATIENCE_PER_DOMAIN)
@@ -152,8 +155,11 @@ class Stitcher:
 
     async def _amend(self, update: pcep.Update) -> None:
         """Whatever has changed is reported before this answer."""
-        (load,) = map(bookings.read_load, extensions.values(update.lsp.tlvs, TlvType.LOAD))
-        await self._lsps.transit.amend(id := _id(update.lsp), self.address, *load)
+        tlvs = update.lsp.tlvs
+        ((load, doomed),) = map(bookings.read_load, extensions.values(tlvs, TlvType.LOAD))
+        taken = map(bookings.read_undelegated, extensions.values(tlvs, TlvType.UNDELEGATED))
+        load = load._replace(undelegated=next(taken, None))
+        await self._lsps.transit.amend(id := _id(update.lsp), self.address, load, doomed)
         self._connection.send(pcep.PCRpt((pcep.Report(_lsp(id), pcep.Ero(), srp=update.srp),)))
 
     async def _answer(self, srp: pcep.Srp, work: Callable[[], Awaitable[None]]) -> None:

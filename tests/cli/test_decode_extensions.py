@@ -45,6 +45,7 @@ def test_every_tlv_is_spelled_out():
     spelled |= {
         bookings.terms_tlv(bookings.Terms(is_high=True)): "Terms is_high signalled",
         bookings.load_tlv(Load(5.0, 2), ["ab" * 12]): f"Load used=5 flows=2 preempted={'ab' * 12}",
+        bookings.undelegated_tlv(5.0): "Undelegated bandwidth=5",
         bookings.inner_labels_tlv(17, [18, 19]): "InnerLabels echo=17 flows=18,19",
         bookings.flow_tlv(18, 1000): "Flow inner=18 bytes_per_second=1000",
         bookings.protection_tlv(

@@ -43,6 +43,7 @@ DOUBLES = {
     "cost": lambda value: parts.read_cost(parts.pack_cost((1, value))),
     "copy": lambda value: errands.read_copy(bytes(24) + struct.pack("!d", value)),
     "load": lambda value: bookings.read_load(bookings.load_tlv(Load(value), []).value),
+    "undelegated": lambda value: bookings.read_undelegated(bookings.undelegated_tlv(value).value),
     "capacity": lambda value: announced(value, *[0] * 8),
     "booked": lambda value: announced(*[0] * 8, value),
 }

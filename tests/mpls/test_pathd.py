@@ -83,6 +83,23 @@ def test_a_policy_from_the_pce_inside_one_domain(scene, head):
     assert head.policies() == {}
 
 
+def test_a_policy_that_is_down_takes_no_packets_until_it_has_a_path_again(scene, head):
+    def is_steered():
+        return "encap mpls" in head.host.run("ip", "route", "show", scene.prefix("a2"))
+
+    add_policy(scene, "low", "a2", 7, "--via", "a3", "--bandwidth", "8G")
+    head.wait_until_active(7)
+    head.steer("a2", 7)
+    wait_until(is_steered, "route")
+    high = {"class": "high", "bandwidth": "8G", "setup": "booked", "max_hops": 1}
+    scene.call(WEST, "POST", "lsps", {"name": "high", "from": "a1", "to": "a3", **high})
+    wait_until(lambda: head.policies() == {} and not is_steered(), "withdrawal")
+    assert scene.api(WEST, "lsps/low")["state"] == "down"
+    scene.call(WEST, "DELETE", "lsps/high")
+    head.wait_until_active(7)
+    wait_until(is_steered, "route again")
+
+
 def test_a_policy_from_the_pce_across_two_domains_outlives_restarts(scene, head):
     ends = "a1-host", "b2-host"
     scene.add("back", "b2", "a1")
