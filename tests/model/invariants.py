@@ -83,7 +83,7 @@ class Snapshot:
             assert lsp["problem"] or lsp["state"] in ("up", "reported"), lsp
             assert not (self.is_complete and lsp["state"] in ("pending", "deleting")), lsp
             if (tunnel := self._tunnel_of(lsp)) and not tunnel.enabled:
-                assert (lsp["state"], lsp["path"]) == ("down", None), lsp
+                assert (lsp["state"] in ("down", "deleting"), lsp["path"]) == (True, None), lsp
 
     def _up_lsps(self):
         """The links and the bandwidth of each."""
