@@ -29,6 +29,7 @@ PCE, FAR_PCE = "203.0.113.130", "203.0.113.200"
 SESSION_SOURCE = "192.0.2.1"  # pathd names this, not its router ID, as the start of a path
 BORDER_LABEL = 15900
 RED = 0x2
+LINK_BYTES = 250_000_000  # FRR 10's default is 10 Mbit/s
 # Routers: the last byte of the first one's address, the metric, the delay and the admin groups.
 LINKS = {
     (1, 2): (1, 10, 9000, 0x1),
@@ -48,7 +49,8 @@ POLICIES = {
 
 
 def interface_config(name, *link_params, cost=10):
-    lines = "\n".join(link_params)
+    limits = "max-bw", "max-rsv-bw", *(f"unrsv-bw {priority}" for priority in range(8))
+    lines = "\n".join((*(f"{limit} {LINK_BYTES}" for limit in limits), *link_params))
     return f"""
 interface {name}
  ip ospf hello-interval 1
