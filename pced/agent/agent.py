@@ -94,7 +94,8 @@ class Agent:
         while await self._away.wait():
             self._back.clear()
             try:
-                await asyncio.wait_for(self._back.wait(), timeout)
+                async with asyncio.timeout(timeout):  # `wait_for` may swallow a cancellation
+                    await self._back.wait()
             except TimeoutError:
                 await self._give_up()
 

@@ -105,7 +105,8 @@ async def _run(words: Sequence[str]) -> None:
     except OSError as error:
         raise TableError(f"{words[0]}: {error.strerror}; name it with --vtysh") from None
     try:
-        output, _ = await asyncio.wait_for(process.communicate(), TIMEOUT)
+        async with asyncio.timeout(TIMEOUT):
+            output, _ = await process.communicate()
     except TimeoutError:
         raise TableError(f"{words[0]} did not end in {TIMEOUT:g} s") from None
     finally:

@@ -12,7 +12,7 @@ import sys
 from typing import NamedTuple
 
 from tests.deploy.containers import deployed
-from tests.support.frr import wait_until
+from tests.support.frr import require_lab, wait_until
 from tests.support.outside_data import ROOT
 
 LABS = ROOT / "containerlab"
@@ -72,6 +72,7 @@ def topology(lab):
 
 def checked_out(lab, folder):
     """The topology of a copy such as git writes for a user whose umask is 027."""
+    require_lab()  # only root can give files away
     shutil.copytree(LABS / lab, folder / lab)
     for path in (folder / lab).rglob("*"):
         path.chmod(0o750 if path.is_dir() else 0o640)
